@@ -1,0 +1,1 @@
+"""Exact alignment solvers on numeric arrays. Users import `profalign`, not this package."""

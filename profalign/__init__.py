@@ -1,0 +1,1 @@
+"""A multiple sequence aligner that counts gaps exactly and proves its merges."""

@@ -1,0 +1,1 @@
+"""Guide trees: distances, clustering, Newick and sequence weights."""

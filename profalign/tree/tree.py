@@ -1,0 +1,18 @@
+"""The rooted binary tree that orders the merges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Tree:
+    """Nodes 0..n-1 are the sequences in input order. Node n + k joins `children[k]`, both of them lower nodes."""
+
+    children: NDArray[np.int64]  # [n - 1, 2]
+    lengths: NDArray[np.float64]  # [2n - 1] the branch above each node; the root, the last node, has 0
+
+    @property
+    def leaves(self) -> int:
+        return len(self.children) + 1
