@@ -1,0 +1,75 @@
+"""Tells protein from DNA and RNA. The family decides, since one protein can be spelt with A, C, G, T and N alone."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from profalign.errors import InputError
+
+if TYPE_CHECKING:
+    from profalign.records import Records
+
+ALPHABETS = ("protein", "dna", "rna")
+PROTEIN_ONLY = re.compile(r"[EFIJLOPQZefijlopqz]")  # no IUPAC nucleotide code; about 35% of a typical protein
+SAMPLED_ROWS = 1000
+# So many bases with no other letter between them are no accident of protein composition.
+CLEAR_ROW_BASES = 40
+CLEAR_FILE_BASES = 20
+
+
+def detect(*records: "Records", override: str | None = None) -> str:
+    """`protein`, `dna` or `rna`, for all the inputs together. Raises InputError if they clearly mix the two kinds."""
+    if override is not None and override.lower() != "auto":
+        if override.lower() not in ALPHABETS:
+            raise InputError(f"unknown alphabet {override!r}; choose from {', '.join(ALPHABETS)}")
+        return override.lower()
+    protein = _first_row(records, _is_clearly_protein)
+    if protein is None:
+        return guess([text for one in records for text in _sample(one.texts)])
+    files = (one.where(0) for one in records if _is_clearly_nucleotide("".join(_sample(one.texts)), CLEAR_FILE_BASES))
+    nucleotide = _first_row(records, _is_clearly_nucleotide) or next(files, None)
+    if nucleotide is not None:
+        raise InputError(
+            f"mixed protein and DNA: {nucleotide} is nucleotide, but {protein} is protein; "
+            "set --alphabet if they belong together"
+        )
+    return "protein"
+
+
+def guess(texts: Sequence[str]) -> str:
+    """The likeliest alphabet, from the letters of a sample of the rows."""
+    letters = _known_letters("".join(_sample(texts)))
+    bases = sum(map(letters.count, "ACGTUN"))
+    if len(PROTEIN_ONLY.findall(letters)) > 0.01 * len(letters) or bases < 0.5 * len(letters):
+        return "protein"
+    return "rna" if letters.count("U") > letters.count("T") else "dna"
+
+
+def _sample(texts: Sequence[str]) -> list[str]:
+    return [texts[index] for index in range(0, len(texts), 1 + len(texts) // SAMPLED_ROWS)]
+
+
+def _known_letters(text: str) -> str:
+    return text.upper().translate(str.maketrans("", "", "-?*X"))
+
+
+def _first_row(records: Sequence["Records"], test: Callable[[str], bool]) -> str | None:
+    return next((one.where(index) for one in records for index, text in enumerate(one.texts) if test(text)), None)
+
+
+def _is_clearly_protein(text: str) -> bool:
+    count = len(PROTEIN_ONLY.findall(text))
+    return count >= 3 and count >= 0.1 * len(_known_letters(text))
+
+
+def _is_clearly_nucleotide(text: str, least_bases: int = CLEAR_ROW_BASES) -> bool:
+    if PROTEIN_ONLY.search(text):
+        return False
+    letters = _known_letters(text).replace("U", "T")
+    counts = [letters.count(base) for base in "ACGT"]
+    bases = sum(counts)
+    return (
+        bases >= max(least_bases, 0.9 * len(letters))
+        and bases + letters.count("N") >= 0.99 * len(letters)
+        and min(counts) >= 0.05 * bases  # silk and other low-complexity proteins lack one of the four
+    )

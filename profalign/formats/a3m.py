@@ -1,0 +1,59 @@
+"""A3M: FASTA in which lower-case letters are insertions, and the gaps opposite them are left out."""
+
+import re
+import string
+
+from profalign.formats import limits
+from profalign.formats.names import listed, split_header
+from profalign.formats.parsed import Parsed
+
+INSERTION = re.compile(r"[a-z]+")
+WITHOUT_INSERTIONS = str.maketrans("", "", string.ascii_lowercase)
+ANNOTATION_ROWS = {"ss_dssp", "sa_dssp", "ss_pred", "ss_conf"}  # HH-suite writes these above the sequences
+
+
+def as_alignment(fasta: Parsed, named_a3m: bool) -> Parsed:
+    """Restores the gaps if the records are A3M. Rows of one length count as aligned, unless the file name says A3M."""
+    parsed = _without_annotation_rows(fasta)
+    texts = parsed.texts
+    if not texts or (not named_a3m and all(len(text) == len(texts[0]) for text in texts)):
+        return parsed
+    matches = len(texts[0].translate(WITHOUT_INSERTIONS))
+    if matches == 0 or any(len(text.translate(WITHOUT_INSERTIONS)) != matches for text in texts):
+        return parsed
+    widths: dict[int, int] = {}  # by the number of match columns before the insertion
+    for text in texts:
+        for column, letters in _insertions(text).items():
+            widths[column] = max(widths.get(column, 0), len(letters))
+    # Past the limit the rows stay as they are, which still serves `align`.
+    if len(texts) * (matches + sum(widths.values())) <= limits.MAX_BYTES // 4:
+        ordered = sorted(widths.items())
+        parsed.texts = [_with_gaps(text, ordered) for text in texts]
+    return parsed
+
+
+def _without_annotation_rows(fasta: Parsed) -> Parsed:
+    count = 0
+    while count < len(fasta.names) and split_header(fasta.names[count])[0] in ANNOTATION_ROWS:
+        count += 1
+    if count == 0:
+        return fasta
+    warning = f"left out the HH-suite annotation rows {listed(fasta.names[:count])}"
+    return Parsed(fasta.names[count:], fasta.texts[count:], [warning])
+
+
+def _insertions(text: str) -> dict[int, str]:
+    found, inserted = {}, 0
+    for run in INSERTION.finditer(text):
+        found[run.start() - inserted] = run[0]
+        inserted += len(run[0])
+    return found
+
+
+def _with_gaps(text: str, widths: list[tuple[int, int]]) -> str:
+    matches, insertions = text.translate(WITHOUT_INSERTIONS), _insertions(text)
+    pieces, done = [], 0
+    for column, width in widths:
+        pieces += [matches[done:column], insertions.get(column, "").ljust(width, "-")]
+        done = column
+    return "".join(pieces) + matches[done:]

@@ -1,0 +1,24 @@
+"""What a sequence may hold, and how the rest of a sequence line is dropped or refused."""
+
+import re
+
+from profalign.errors import InputError
+
+NOT_A_LETTER = re.compile(r"[^A-Za-z*?-]")
+# A number is a position unless it stands between two letters, where it is more likely a typing error.
+LAYOUT = re.compile(r"(?<![^\s])\d++|(?<!\d)\d++(?![^\s])|[\s\u200b]+")
+
+
+def clean_letters(text: str, place: str) -> str:
+    """`text` without spaces and position numbers, and with `-` for every gap sign. `place` starts the error message."""
+    if is_clean(text):
+        return text
+    letters = LAYOUT.sub("", text).replace(".", "-").replace("~", "-")
+    if stray := NOT_A_LETTER.search(letters):
+        hint = "; a header must start on a new line" if stray[0] == ">" else ""
+        raise InputError(f"{place}: {stray[0]!r} is not a sequence letter{hint}")
+    return letters
+
+
+def is_clean(text: str) -> bool:
+    return text.isascii() and (text.isalpha() or not NOT_A_LETTER.search(text))

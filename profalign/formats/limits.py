@@ -1,0 +1,7 @@
+"""The largest input that is read. Each limit lies well above real use; docs/formats.md lists them."""
+
+MAX_BYTES = 2 << 30  # of one file, unpacked
+MAX_SEQUENCES = 5_000_000
+MAX_LETTERS = 1_000_000  # of one sequence, without its gaps
+MAX_RECORD_BYTES = 32 << 20  # of one FASTA record, with its header, gaps and spaces
+MAX_TREE_DEPTH = 1_000_000

@@ -1,0 +1,11 @@
+"""What every reader returns."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Parsed:
+    names: list[str]
+    texts: list[str]
+    warnings: list[str] = field(default_factory=list)
+    letter_confidence: list[str] | None = None

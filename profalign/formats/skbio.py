@@ -1,0 +1,43 @@
+"""An alignment as scikit-bio's `TabularMSA`."""
+
+import copy
+from typing import TYPE_CHECKING, Any
+
+import skbio
+
+from profalign.errors import InputError
+from profalign.formats.names import quoted, repeated, split_header
+from profalign.formats.objects import is_skbio_sequence, letter_columns
+
+if TYPE_CHECKING:
+    from profalign.alignment import Alignment
+
+TYPES = {"protein": skbio.Protein, "dna": skbio.DNA, "rna": skbio.RNA}
+
+
+def to_skbio(alignment: "Alignment") -> skbio.TabularMSA:
+    """Rows are indexed by id where the ids are unique. Letters become upper case, which scikit-bio requires."""
+    originals = alignment.originals or [None] * len(alignment)
+    kind = type(originals[0]) if isinstance(originals[0], tuple(TYPES.values())) else TYPES[alignment.alphabet]
+    sequences = [_sequence(*row, kind) for row in zip(alignment.names, alignment.rows, originals)]
+    identifiers = [sequence.metadata["id"] for sequence in sequences]
+    confidence = alignment.column_confidence
+    return skbio.TabularMSA(
+        sequences,
+        index=None if repeated(identifiers) else identifiers,
+        positional_metadata=None if confidence is None else {"confidence": confidence},
+    )
+
+
+def _sequence(name: str, row: str, original: Any, kind: Any) -> Any:
+    if strays := sorted(set(row.upper()) - kind.alphabet):
+        raise InputError(f"row {quoted(name)}: scikit-bio's {kind.__name__} cannot hold {strays[0]!r}")
+    identifier, description = split_header(name)
+    if not is_skbio_sequence(original):
+        return kind(row.upper(), metadata={"id": identifier, "description": description})
+    sequence = kind(row.upper(), metadata={"id": identifier} | copy.deepcopy(original.metadata))
+    positions, columns = letter_columns(str(original)), letter_columns(row)
+    if original.has_positional_metadata() and str(original[positions]) == row.replace("-", ""):
+        table = original.positional_metadata.iloc[positions].set_axis(columns)
+        sequence.positional_metadata = table.reindex(range(len(row)))
+    return sequence

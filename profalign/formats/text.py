@@ -1,0 +1,183 @@
+"""From a file, pipe or standard input to clean text: unpacked, decoded, with `\\n` line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from profalign.errors import InputError
+from profalign.formats import limits
+
+FilePath = str | os.PathLike[str]
+
+CHUNK_BYTES = 1 << 20
+PACKINGS: tuple[tuple[bytes, str, Callable[..., Any]], ...] = (
+    (b"\x1f\x8b", "gzip", gzip.open),
+    (b"BZh", "bzip2", bz2.open),
+    (b"\xfd7zXZ\x00", "xz", lzma.open),
+)
+FOREIGN_FILES = {
+    b"PK\x03\x04": "a zip archive or an office document; save the sequences as plain text",
+    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it, or use gzip, bzip2 or xz",
+    b"{\\rtf": "a rich-text document; save the sequences as plain text",
+    b"%PDF-": "a PDF document; save the sequences as plain text",
+}
+# UTF-32 first: its little-endian mark starts with that of UTF-16.
+WIDE_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Control-A is missing because NCBI joins headers with it, control-Z because DOS ends files with it.
+BINARY_BYTE = re.compile(rb"[\x00\x02-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def label_of(path: FilePath) -> str:
+    """What messages call a path."""
+    name = os.fspath(path)
+    return "standard input" if name == "-" else name if name.isprintable() else repr(name)
+
+
+def read_text(path: FilePath) -> str:
+    """The text of a file, or of standard input for `-`."""
+    label = label_of(path)
+    try:
+        with _open(path) as stream:
+            return decode(_read_bytes(stream, label), label)
+    except OSError as error:
+        raise InputError(f"{label}: {(error.strerror or 'cannot be read').lower()}") from None
+
+
+def decode(data: bytes, label: str) -> str:
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{label}, byte {error.start + 1}: broken {encoding.upper()} text") from None
+        # Line by line, because files joined with `cat` mix encodings.
+        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
+    text = tidy(text)
+    if (position := text.find("\0")) >= 0:
+        raise InputError(f"{label}, line {line_number(text, position)}: binary data in a text file")
+    return text
+
+
+def tidy(text: str) -> str:
+    """Without byte-order marks (joined files have several) or an end-of-file mark, and with `\\n` line ends."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").removesuffix("\x1a").removesuffix("\0")
+
+
+def line_number(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def _open(path: FilePath) -> AbstractContextManager[Any]:
+    if os.fspath(path) == "-":
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
+        return nullcontext(sys.stdin.buffer)
+    if "\0" in os.fspath(path):
+        raise InputError(f"{label_of(path)}: not a file name")
+    return open(path, "rb")
+
+
+def _read_bytes(stream: Any, label: str) -> bytes:
+    """Checks the limits in a first pass that keeps nothing, so that refusing a huge file takes little memory."""
+    if not stream.seekable():
+        stream = _spool(stream, label)
+    start = stream.tell()
+    packing = _packing(stream.read(8))
+    name, unpack = packing or ("", nullcontext)
+    try:
+        stream.seek(start)
+        with unpack(stream) as unpacked:
+            for _ in _within_limits(_chunks(unpacked), label):
+                pass
+        stream.seek(start)
+        with unpack(stream) as unpacked:
+            return unpacked.read()
+    except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+        if not packing:
+            raise
+        fault = "truncated" if isinstance(error, EOFError) else "damaged"
+        raise InputError(f"{label}: the {name} file is {fault}") from None
+
+
+def _spool(pipe: Any, label: str) -> io.BytesIO:
+    """A pipe can be read only once, so its bytes are kept, in memory because no folder need be writable."""
+    spool = io.BytesIO()
+    for chunk in _within_limits(_chunks(pipe), label, may_be_packed=True):
+        spool.write(chunk)
+    spool.seek(0)
+    return spool
+
+
+def _chunks(stream: Any) -> Iterator[bytes]:
+    return iter(lambda: stream.read(CHUNK_BYTES), b"")
+
+
+def _packing(head: bytes) -> tuple[str, Callable[..., Any]] | None:
+    return next(((name, unpack) for magic, name, unpack in PACKINGS if head.startswith(magic)), None)
+
+
+def _within_limits(chunks: Iterator[bytes], label: str, may_be_packed: bool = False) -> Iterator[bytes]:
+    size = records = record_bytes = 0
+    is_fasta = False
+    for chunk in chunks:
+        if size == 0 and not (may_be_packed and _packing(chunk)):
+            _require_text(chunk[:4096], label)
+            is_fasta = chunk.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b">")
+            records = int(chunk.startswith(b">"))
+        size += len(chunk)
+        if is_fasta:
+            last_header = chunk.rfind(b">")
+            record_bytes = record_bytes + len(chunk) if last_header < 0 else len(chunk) - last_header
+            records += chunk.count(b"\n>")
+        if size > limits.MAX_BYTES:
+            raise InputError(f"{label}: larger than the limit of {limits.MAX_BYTES:,} bytes, unpacked")
+        if records > limits.MAX_SEQUENCES:
+            raise InputError(f"{label}: more than the limit of {limits.MAX_SEQUENCES:,} sequences")
+        if record_bytes > limits.MAX_RECORD_BYTES:
+            raise InputError(f"{label}, record {records}: longer than the limit of {limits.MAX_RECORD_BYTES:,} bytes")
+        yield chunk
+
+
+def _require_text(head: bytes, label: str) -> None:
+    for magic, description in FOREIGN_FILES.items():
+        if head.startswith(magic):
+            raise InputError(f"{label}: this is {description}")
+    if not _wide_encoding(head) and BINARY_BYTE.search(head.removesuffix(b"\0")):
+        raise InputError(f"{label}: this is a binary file, not text")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in WIDE_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte of mostly ASCII text.
+    even, odd = data[0:4096:2], data[1:4096:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.05 * len(low):
+            return encoding
+    return None
+
+
+def _decode_line(line: bytes) -> str:
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return line.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return line.decode("latin-1")

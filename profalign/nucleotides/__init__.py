@@ -1,0 +1,1 @@
+"""What only DNA and RNA need: strand and reading frame."""

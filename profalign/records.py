@@ -1,0 +1,109 @@
+"""Named sequences as the user gave them, from a file or from Python objects."""
+
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from profalign.alignment import Alignment
+from profalign.errors import InputError
+from profalign.formats import limits, objects
+from profalign.formats.letters import clean_letters, is_clean
+from profalign.formats.names import listed, quoted, repeated
+from profalign.formats.parsed import Parsed
+from profalign.formats.reading import parse
+from profalign.formats.text import decode, label_of, read_text, tidy
+
+
+@dataclass
+class Records:
+    names: list[str]
+    """Whole headers."""
+    texts: list[str]
+    """ASCII letters as typed, `*`, `?`, and `-` for every gap."""
+    source: str
+    """The file name, or another label for messages."""
+    warnings: list[str] = field(default_factory=list)
+    originals: list[Any] | None = None
+    """For each row, the Biopython or scikit-bio object that it came from."""
+    letter_confidence: list[str] | None = None
+    """As in `Alignment`, where the input carries it."""
+
+    def where(self, index: int) -> str:
+        return f"{self.source}, record {index + 1} ({quoted(self.names[index])})"
+
+    def sequences(self) -> list[str]:
+        return [text.replace("-", "") for text in self.texts]
+
+    def require_aligned(self) -> None:
+        """Raises InputError unless the rows have one length. A record with no letters becomes a row of gaps."""
+        width = len(next(filter(None, self.texts), ""))
+        for index, text in enumerate(self.texts):
+            if not text:
+                self.texts[index] = "-" * width
+            elif len(text) != width:
+                raise InputError(
+                    f"{self.where(index)}: has {len(text)} columns, but the rows above have {width}; "
+                    "this is not an alignment"
+                )
+
+
+def load(source: Any) -> Records:
+    """From a path, `-`, an open file, a mapping, strings, Biopython or scikit-bio objects, or an `Alignment`."""
+    if isinstance(source, Records):
+        return source
+    if isinstance(source, str | os.PathLike):
+        label = label_of(source)
+        records = _from_parsed(parse(read_text(source), label), label)
+    elif hasattr(source, "readline"):
+        records = _from_open_file(source)
+    elif isinstance(source, Alignment):
+        records = _from_objects(list(source.names), list(source.rows), source.originals)
+        records.letter_confidence = source.letter_confidence
+    else:
+        records = _from_objects(*objects.unpack(source))
+    _check_sizes(records)
+    records.warnings += _oddities(records)
+    return records
+
+
+def _from_parsed(parsed: Parsed, label: str) -> Records:
+    warnings = [f"{label}: {warning}" for warning in parsed.warnings]
+    return Records(parsed.names, parsed.texts, label, warnings, letter_confidence=parsed.letter_confidence)
+
+
+def _from_open_file(file: Any) -> Records:
+    label, content = str(getattr(file, "name", "input")), file.read()
+    return _from_parsed(parse(decode(content, label) if isinstance(content, bytes) else tidy(content), label), label)
+
+
+def _from_objects(names: list[str], texts: list[str], originals: list[Any] | None) -> Records:
+    records = Records(names, texts, "input", originals=originals)
+    if len(names) != len(texts):
+        raise InputError(f"input: {len(names)} names for {len(texts)} rows")
+    for index, (name, text) in enumerate(zip(names, texts)):
+        if "\n" in name or "\r" in name:
+            raise InputError(f"{records.where(index)}: a name cannot hold a line break")
+        if not is_clean(text):
+            texts[index] = clean_letters(text, records.where(index))
+    return records
+
+
+def _check_sizes(records: Records) -> None:
+    if not records.texts:
+        raise InputError(f"{records.source}: no sequences found")
+    if not any(records.texts):
+        raise InputError(f"{records.source}: no record has any letters")
+    if len(records.texts) > limits.MAX_SEQUENCES:
+        raise InputError(f"{records.source}: more than the limit of {limits.MAX_SEQUENCES:,} sequences")
+    for index, text in enumerate(records.texts):
+        if len(text) > limits.MAX_LETTERS and len(text) - text.count("-") > limits.MAX_LETTERS:
+            raise InputError(f"{records.where(index)}: longer than the limit of {limits.MAX_LETTERS:,} letters")
+
+
+def _oddities(records: Records) -> list[str]:
+    warnings = []
+    if clashes := repeated(records.names):
+        warnings.append(f"{records.source}: repeated names are kept as they are: {listed(clashes)}")
+    if empty := [name for name, text in zip(records.names, records.texts) if not text.lstrip("-")]:
+        warnings.append(f"{records.source}: records with no letters become rows of gaps: {listed(empty)}")
+    return warnings
