@@ -1,0 +1,169 @@
+"""A group: the summary of an alignment that a merge needs. Its size depends on the columns, not the rows.
+
+Boundary i lies before column i. A row's slot is the number of its letters to the left. Terminal gaps need no shape:
+a leading gap is charged at the other row's first letter, and a trailing gap at the other row's last.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined, kernel
+from exact.vector import LANES
+
+Floats = NDArray[np.float64]
+Path = NDArray[np.int8]
+
+# A path holds one move for each merged column: a bit for each group that gives it a column.
+MOVE_A, MOVE_B, MOVE_BOTH = 1, 2, 3
+
+# Fields of `Group.columns`. Weight of the rows with a letter in column i: any, their first, their last.
+LETTERS, FIRST, LAST = 0, 1, 2
+# Weighted gap costs: extension of all rows, opening of rows with letters to come, opening of finished rows.
+EXTEND, ENTRY, TRAIL = 0, 1, 2
+# Those three start here for the rows with a spacer in column i, and here for all rows at boundary i.
+IN_COLUMN, AT_BOUNDARY = 3, 6
+PROFILE = 9  # from here on, the weighted sum of the letters' feature vectors
+
+
+class Group(NamedTuple):
+    columns: Floats  # [m + 1, PROFILE + features, padded to whole vectors]; row m describes only the last boundary
+    runs: NDArray[np.int32]  # [r, 2] columns of two consecutive letters of some row; sorted, no repeats
+    run_sums: Floats  # [r, 2] weight, and weighted opening cost, of the rows with that run
+
+
+class Letters(NamedTuple):
+    """Sequences end to end. Row p has letters start[p]..start[p + 1] - 1, and its slot s is start[p] + p + s."""
+
+    start: NDArray[np.int64]  # [rows + 1]
+    codes: NDArray[np.uint8]  # [letters] the feature that is 1 for this letter
+    context: NDArray[np.float32]  # [letters, c] the last c features
+    gap_costs: Floats  # [letters + rows, 2] opening and extension cost of a gap in each slot
+
+
+@kernel
+def summarise(letters: Letters, weights: Floats, places: NDArray[np.int32], width: int, features: int) -> Group:
+    """The group in which each letter stands in column `places[letter]`."""
+    columns = np.zeros((width + 1, PROFILE + (features + LANES - 1) // LANES * LANES))
+    for row in range(len(weights)):
+        _add_letters(columns, letters, places, row, weights[row])
+        _add_gap_costs(columns, letters, places, row, weights[row])
+    _accumulate_gap_costs(columns)
+    runs, run_sums = _collect_runs(letters, weights, places, width)
+    return Group(columns, runs, run_sums)
+
+
+@inlined
+def _add_letters(columns: Floats, letters: Letters, places: NDArray[np.int32], row: int, weight: float) -> None:
+    first, end = letters.start[row], letters.start[row + 1]
+    size = letters.context.shape[1]
+    for letter in range(first, end):
+        column = columns[places[letter]]
+        column[LETTERS] += weight
+        column[PROFILE + letters.codes[letter]] += weight
+        context = column[len(column) - size :]
+        for d in range(size):
+            context[d] += weight * letters.context[letter, d]
+    if end > first:
+        columns[places[first], FIRST] += weight
+        columns[places[end - 1], LAST] += weight
+
+
+@inlined
+def _add_gap_costs(columns: Floats, letters: Letters, places: NDArray[np.int32], row: int, weight: float) -> None:
+    """Record each slot's costs as differences, so that a long gap takes no longer than a short one."""
+    first, end = letters.start[row], letters.start[row + 1]
+    width = len(columns) - 1
+    for letter in range(first, end + 1):
+        left = places[letter - 1] + 1 if letter > first else 0
+        right = places[letter] if letter < end else width
+        opening = TRAIL if first < letter == end else ENTRY
+        for kind in range(2):
+            field, cost = EXTEND if kind else opening, weight * letters.gap_costs[letter + row, kind]
+            columns[left, AT_BOUNDARY + field] += cost
+            if right < width:
+                columns[right + 1, AT_BOUNDARY + field] -= cost
+            if right > left:
+                columns[left, IN_COLUMN + field] += cost
+                columns[right, IN_COLUMN + field] -= cost
+
+
+@inlined
+def _accumulate_gap_costs(columns: Floats) -> None:
+    for i in range(1, len(columns)):
+        for field in range(IN_COLUMN, PROFILE):
+            columns[i, field] += columns[i - 1, field]
+
+
+@kernel
+def _collect_runs(
+    letters: Letters, weights: Floats, places: NDArray[np.int32], width: int
+) -> tuple[NDArray[np.int32], Floats]:
+    """Keep a sorted linked list of runs for each left column; the short runs, which are the common ones, come first."""
+    link = np.empty(width + len(places), np.int32)  # nodes below `width` are list heads
+    right, sums = np.empty(len(link), np.int32), np.empty((len(link), 2))
+    link[:width] = -1
+    used = width
+    for row in range(len(weights)):
+        for letter in range(letters.start[row] + 1, letters.start[row + 1]):
+            node = places[letter - 1]
+            while link[node] >= 0 and right[link[node]] < places[letter]:
+                node = link[node]
+            if link[node] < 0 or right[link[node]] > places[letter]:
+                link[used], right[used], sums[used, 0], sums[used, 1] = link[node], places[letter], 0.0, 0.0
+                link[node] = used
+                used += 1
+            sums[link[node], 0] += weights[row]
+            sums[link[node], 1] += weights[row] * letters.gap_costs[letter + row, 0]
+    runs, run_sums = np.empty((used - width, 2), np.int32), np.empty((used - width, 2))
+    count = 0
+    for left in range(width):
+        node = link[left]
+        while node >= 0:
+            runs[count, 0], runs[count, 1] = left, right[node]
+            run_sums[count, 0], run_sums[count, 1] = sums[node, 0], sums[node, 1]
+            node, count = link[node], count + 1
+    return runs, run_sums
+
+
+@kernel
+def join(a: Group, b: Group, path: Path) -> Group:
+    """The group of the merged alignment."""
+    columns = np.zeros((len(path) + 1, a.columns.shape[1]))
+    a_places, b_places = np.empty(len(a.columns), np.int32), np.empty(len(b.columns), np.int32)
+    i = j = 0
+    for k in range(len(path) + 1):
+        move = path[k] if k < len(path) else MOVE_BOTH
+        a_places[i] = b_places[j] = k
+        _add_column(columns[k], a.columns[i], move & MOVE_A)
+        _add_column(columns[k], b.columns[j], move & MOVE_B)
+        i, j = i + (move & MOVE_A), j + (move >> 1)
+    runs = np.empty((len(a.runs) + len(b.runs), 2), np.int32)
+    run_sums = np.zeros(runs.shape)
+    i = j = count = 0
+    while i < len(a.runs) or j < len(b.runs):
+        a_key, b_key = _run_key(a.runs, i, a_places), _run_key(b.runs, j, b_places)
+        key = min(a_key, b_key)
+        runs[count, 0], runs[count, 1] = key >> 32, key & 0xFFFFFFFF
+        for field in range(2):
+            run_sums[count, field] += a.run_sums[i, field] if a_key == key else 0.0
+            run_sums[count, field] += b.run_sums[j, field] if b_key == key else 0.0
+        i, j, count = i + (a_key == key), j + (b_key == key), count + 1
+    return Group(columns, runs[:count], run_sums[:count])
+
+
+@inlined
+def _add_column(total: Floats, column: Floats, is_taken: int) -> None:
+    if is_taken:
+        for field in range(len(total)):
+            total[field] += column[field]
+    else:
+        for field in range(3):
+            total[IN_COLUMN + field] += column[AT_BOUNDARY + field]
+            total[AT_BOUNDARY + field] += column[AT_BOUNDARY + field]
+
+
+@inlined
+def _run_key(runs: NDArray[np.int32], index: int, places: NDArray[np.int32]) -> int:
+    return int(np.int64(places[runs[index, 0]]) << 32 | places[runs[index, 1]]) if index < len(runs) else 1 << 62

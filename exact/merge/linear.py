@@ -1,0 +1,158 @@
+"""The merge in linear space: Hirschberg's divide and conquer, with shapes carried across the splits.
+
+A forward search keeps two rows of shape lists, and each shape remembers the relay that it descends from: a shape in
+the last of a few marked rows. That splits the best path into pieces, each with a known first and last shape, which
+are solved the same way until they are small. The bound table is made a block at a time, from checkpoint rows.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.merge import search
+from exact.merge.bound import Singles, Table, fill, make_lanes, new_table
+from exact.merge.group import MOVE_BOTH, Floats, Path
+from exact.merge.heuristics import fill_pessimistic, follow
+from exact.merge.search import Pruning, Row
+from exact.merge.shapes import Problem, Shape
+from exact.vector import LANES
+
+RELAY_ROWS = 16
+
+
+class Waypoint(NamedTuple):
+    i: int
+    j: int
+    score: float
+    state: int
+    shape: Shape
+
+
+START = Waypoint(0, 0, 0.0, MOVE_BOTH, np.zeros(0, np.int32))
+
+
+@dataclass
+class LinearSolver:
+    problem: Problem
+    block_cells: int  # the most of the table that is held at once
+    poll: Callable[[], None]
+    pessimistic: bool = False
+    tally: Floats = field(default_factory=search.new_tally)
+    promised: float = -np.inf  # the score that the first search found, which the pieces must add up to
+
+    def __post_init__(self) -> None:
+        self.lanes = make_lanes(self.problem)
+        self.end = START._replace(i=len(self.problem.a.columns) - 1, j=len(self.problem.b.columns) - 1)
+
+    def table_path(self) -> tuple[Path, float]:
+        """The best path under the table's own gap counts, and its score under them."""
+        path, cursor = np.empty(self.end.i + self.end.j, np.int8), np.array([0, 0, MOVE_BOTH, 0])
+        value = None
+        for table in self._tables(START, self.end):
+            if value is None:
+                row = self.end.i - table.first_strip * LANES
+                value = float(table.values[row // LANES + 1, self.end.j + row % LANES, MOVE_BOTH - 1, row % LANES])
+            follow(self.problem, table, self.pessimistic, path, cursor)
+        return path[: cursor[3]], value or 0.0
+
+    def best_path(self, pruning: Pruning) -> Path | None:
+        """None if no path reaches the threshold, or if the cap cost a piece its path."""
+        pieces: list[Path] = []
+        return np.concatenate(pieces) if self._connect(START, self.end, pruning, pieces) else None
+
+    def _connect(self, start: Waypoint, goal: Waypoint, pruning: Pruning, pieces: list[Path]) -> Waypoint | None:
+        """Append the path to the goal's cell that can best stand in for the goal; return the shape that it ends in."""
+        if goal.i - start.i < self._block_strips(start, goal) * LANES:
+            table = next(self._tables(start, goal))
+            row, links = self._sweep(table, pruning, start, start.i, None)
+            entry = search.best_entry(self.problem, goal.i, goal.j, row, goal.shape)
+            if entry < 0:
+                return None
+            pieces.append(search.trace_back(links, row, entry))
+            return _waypoint(goal.i, row, entry)
+        for relay in (relays := self._relays(start, goal, pruning)):
+            # The relay's score is known to be within reach, so it is the tightest threshold for its piece.
+            threshold = relay.score - self.lanes.slack if pruning.threshold > -np.inf else -np.inf
+            tally, self.tally = self.tally, search.new_tally()  # the proof and the counts are the first search's
+            reached = self._connect(start, relay, pruning._replace(threshold=threshold), pieces)
+            self.tally = tally
+            if reached is None:
+                return None
+            start = reached
+        return start if relays else None
+
+    def _relays(self, start: Waypoint, goal: Waypoint, pruning: Pruning) -> list[Waypoint]:
+        """Shapes along the best path, the goal's stand-in last."""
+        marked: list[tuple[int, Row, search.Ints]] = []
+        spacing = max((goal.i - start.i) // RELAY_ROWS, 1)
+        row, next_i, last_marked = None, start.i, start.i
+        for table in self._tables(start, goal):
+            row, _ = self._sweep(table, pruning, start, next_i, row)
+            next_i = goal.i - table.first_strip * LANES + 1
+            if next_i - 1 - last_marked >= spacing or next_i > goal.i:
+                last_marked = next_i - 1
+                marked.append((last_marked, row, row.tags[:, search.RELAY].copy()))
+                row.tags[:, search.RELAY] = np.arange(len(row.tags))
+        entry = search.best_entry(self.problem, goal.i, goal.j, marked[-1][1], goal.shape)
+        if entry < 0:
+            return []
+        if goal is self.end:
+            self.promised = marked[-1][1].scores[entry, search.SCORE]
+        relays = []
+        for i, row, ancestors in reversed(marked):
+            relays.append(_waypoint(i, row, entry))
+            entry = ancestors[entry]
+        return relays[::-1]
+
+    def _sweep(
+        self, table: Table, pruning: Pruning, start: Waypoint, first: int, row: Row | None
+    ) -> tuple[Row, search.Ints]:
+        previous = row or search.seed_row(self.problem, start.j, start.score, start.state, start.shape)
+        rows = first, table.end_i - table.first_strip * LANES + 1, row is None
+        return search.sweep(self.problem, table, pruning, rows, previous, self.tally)
+
+    def _block_strips(self, start: Waypoint, goal: Waypoint) -> int:
+        """All the strips if they fit, or else at most a quarter, so that every split makes the pieces smaller."""
+        strips = (goal.i - start.i) // LANES + 1
+        fitting = max(self.block_cells // (LANES * (goal.j - start.j + 2 * LANES)), 1)
+        return strips if strips <= max(fitting, 3) else min(fitting, strips // 4)
+
+    def _tables(self, start: Waypoint, goal: Waypoint) -> Iterator[Table]:
+        """The bound table between two cells, in blocks, from the start's row to the goal's."""
+        return self._blocks(start, goal, range((goal.i - start.i) // LANES + 1), None)
+
+    def _blocks(self, start: Waypoint, goal: Waypoint, strips: range, edge: Singles | None) -> Iterator[Table]:
+        """Keep the row at the edge of each part, then visit the parts in reverse. The rows take one block's memory."""
+        size = self._block_strips(start, goal)
+        if len(strips) <= size:
+            yield self._block(start, goal, strips, edge)
+            return
+        step = size * -(-len(strips) // (size * size * LANES))
+        parts = [strips[k : k + step] for k in range(0, len(strips), step)]
+        edges = [edge]
+        for part in parts[:-1]:
+            for k in range(0, len(part), size):
+                edge = self._block(start, goal, part[k : k + size], edge).values[-1, :, :, -1].copy()
+            edges.append(edge)
+        for part in reversed(parts):
+            yield from self._blocks(start, goal, part, edges.pop())
+
+    def _block(self, start: Waypoint, goal: Waypoint, strips: range, edge: Singles | None) -> Table:
+        self.poll()
+        table = new_table(len(strips), goal.j - start.j, strips[0], goal.i, goal.j)
+        if edge is not None:
+            table.values[0, :, :, -1] = edge
+        if self.pessimistic:
+            fill_pessimistic(self.problem, table)
+        else:
+            fill(table, self.lanes, self.problem.support)
+        return table
+
+
+def _waypoint(i: int, row: Row, entry: int) -> Waypoint:
+    first, end = row.extent[search.FIRST_CELL], row.extent[search.END_CELL]
+    j = first + np.searchsorted(row.start[first : end + 1], entry, side="right") - 1
+    score, state = row.scores[entry, search.SCORE], row.tags[entry, search.STATE]
+    return Waypoint(i, int(j), float(score), int(state), row.shapes[entry].copy())

@@ -1,0 +1,60 @@
+"""A whole merge in one compiled call, with the bound table held in full."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.jit import kernel
+from exact.merge.bound import Table, fill, make_lanes, new_table, suffix_bound
+from exact.merge.group import MOVE_BOTH, Floats, Group, Path
+from exact.merge.heuristics import follow
+from exact.merge.search import SCORE, Pruning, best_entry, new_tally, seed_row, sweep, trace_back
+from exact.merge.shapes import Problem, path_score
+from exact.merge.side import Support, make_side, through_matrix
+from exact.vector import LANES
+
+
+class Settings(NamedTuple):
+    core_share: float
+    search: bool  # if not, the table's own path is the result
+    dominance: bool
+    bound: bool
+    cap: int
+    budget: float
+    known_score: float  # of a merge that the caller already has
+
+
+@kernel
+def prepare(a: Group, b: Group, matrix: Floats, support: Support, core_share: float) -> Problem:
+    scored = through_matrix(b.columns, matrix)
+    return Problem(make_side(a, a.columns, core_share), make_side(b, scored, core_share), support)
+
+
+@kernel
+def _table_path(problem: Problem, table: Table) -> Path:
+    path, cursor = np.empty(table.end_i + table.end_j, np.int8), np.zeros(4, np.int64)
+    cursor[2] = MOVE_BOTH
+    follow(problem, table, np.bool_(False), path, cursor)
+    return path[: cursor[3]]
+
+
+@kernel
+def solve(
+    a: Group, b: Group, matrix: Floats, support: Support, settings: Settings
+) -> tuple[Path, float, float, float, Floats]:
+    """Return the best path found, its score, the table's value, that value's rounding slack, and the tally."""
+    problem = prepare(a, b, matrix, support, settings.core_share)
+    m, n, zero = len(a.columns) - 1, len(b.columns) - 1, np.int64(0)
+    lanes, table = make_lanes(problem), new_table(m // LANES + 1, n, zero, m, n)
+    fill(table, lanes, support)
+    path, tally = _table_path(problem, table), new_tally()
+    score = path_score(problem, path)
+    if settings.search:
+        threshold = max(score, settings.known_score) - lanes.slack if settings.bound else -np.inf
+        pruning, flat = Pruning(threshold, settings.dominance, settings.cap, settings.budget), np.zeros(0, np.int32)
+        seed = seed_row(problem, zero, 0.0, np.int64(MOVE_BOTH), flat)
+        row, links = sweep(problem, table, pruning, (zero, m + 1, np.bool_(True)), seed, tally)
+        entry = best_entry(problem, m, n, row, flat)
+        if entry >= 0 and row.scores[entry, SCORE] > score:
+            path, score = trace_back(links, row, entry), row.scores[entry, SCORE]
+    return path, score, suffix_bound(table, 0, 0, MOVE_BOTH), lanes.slack, tally

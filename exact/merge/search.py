@@ -1,0 +1,241 @@
+"""The shape-list dynamic program, row by row, with dominance pruning, bound pruning and a cap on the lists."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined, kernel, tight_kernel
+from exact.merge.bound import Table, next_state, suffix_bound
+from exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Floats, Path
+from exact.merge.shapes import Problem, Shape, extend, head_start, move_score, opening_cost
+from exact.merge.side import class_count
+
+Ints = NDArray[np.int64]
+
+SCORE, BOUND = 0, 1  # fields of `Row.scores`: the prefix's exact score, and that plus the bound of the rest
+STATE, LINK, RELAY = 0, 1, 2  # fields of `Row.tags`: bound state; 4 * parent node + move; a label handed down
+FIRST_CELL, END_CELL, FIRST_NODE = 0, 1, 2  # fields of `Row.extent`
+# Fields of a tally. CUT is the best bound of any shape lost to the cap: a result that reaches it is proved.
+CUT, CELLS, SHAPES, LONGEST, WORK = 0, 1, 2, 3, 4
+HARD_PRESSED_CAP = 3
+
+
+class Row(NamedTuple):
+    """The shape lists of one row of the table."""
+
+    extent: Ints  # cells outside FIRST_CELL..END_CELL - 1 are empty
+    start: Ints  # [n + 2] cell j's list is entries start[j]..start[j + 1] - 1
+    scores: Floats  # [capacity, 2]
+    tags: Ints  # [capacity, 3]
+    shapes: NDArray[np.int32]  # [capacity, classes]
+
+
+class Pruning(NamedTuple):
+    threshold: float  # shapes whose bound is lower are dropped
+    dominance: bool
+    cap: int  # on a list's length; it falls to HARD_PRESSED_CAP once the work is past the budget
+    budget: float
+
+
+@kernel
+def new_tally() -> Floats:
+    tally = np.zeros(5)
+    tally[CUT] = -np.inf
+    return tally
+
+
+@kernel
+def _new_row(problem: Problem, capacity: int) -> Row:
+    start, shapes = (
+        np.empty(len(problem.b.columns) + 1, np.int64),
+        np.empty((capacity, problem.b.most_classes), np.int32),
+    )
+    return Row(np.zeros(3, np.int64), start, np.empty((capacity, 2)), np.empty((capacity, 3), np.int64), shapes)
+
+
+@kernel
+def seed_row(problem: Problem, j: int, score: float, state: int, shape: Shape) -> Row:
+    """A row that holds one shape, from which a search starts."""
+    row = _new_row(problem, 1)
+    row.extent[FIRST_CELL], row.extent[END_CELL], row.start[j], row.start[j + 1] = j, j + 1, 0, 1
+    row.scores[0, SCORE], row.tags[0, STATE], row.tags[0, LINK], row.tags[0, RELAY] = score, state, 0, 0
+    for c in range(len(shape)):
+        row.shapes[0, c] = shape[c]
+    return row
+
+
+@inlined
+def entry_count(row: Row) -> int:
+    return row.start[row.extent[END_CELL]] if row.extent[END_CELL] > row.extent[FIRST_CELL] else 0
+
+
+@kernel
+def sweep(
+    problem: Problem, table: Table, pruning: Pruning, rows: tuple[int, int, bool], previous: Row, tally: Floats
+) -> tuple[Row, Ints]:
+    """Fill rows first..end - 1; return the last, and the link of every node, numbered from 0.
+
+    rows: (first, end, is_seed). `previous` is the row before the first, or else the first row's seed.
+    """
+    first, end, is_seed = rows
+    capacity = 64
+    row, spare = _new_row(problem, capacity), _new_row(problem, capacity)
+    links, nodes = np.empty(8 * (end - first) + 64, np.int64), 0
+    for i in range(first, end):
+        row.extent[FIRST_NODE] = nodes
+        while not _fill_row(problem, table, pruning, i, is_seed and i == first, previous, row, tally):
+            capacity = 2 * max(capacity, len(row.scores))
+            row = _new_row(problem, capacity)
+            row.extent[FIRST_NODE] = nodes
+        count = entry_count(row)
+        if nodes + count > len(links):
+            grown = np.empty(2 * (nodes + count), np.int64)
+            for node in range(nodes):
+                grown[node] = links[node]
+            links = grown
+        for entry in range(count):
+            links[nodes + entry] = row.tags[entry, LINK]
+        nodes += count
+        previous, row = row, (spare if i == first else previous)
+    return previous, links
+
+
+@tight_kernel
+def _fill_row(
+    problem: Problem, table: Table, pruning: Pruning, i: int, is_seed: bool, previous: Row, row: Row, tally: Floats
+) -> bool:
+    """False if the row's arrays are too small."""
+    low, high = previous.extent[FIRST_CELL], previous.extent[END_CELL]
+    cap = pruning.cap if tally[WORK] <= pruning.budget else min(pruning.cap, HARD_PRESSED_CAP)
+    first_live, end_live, end, cells, longest = low, low, 0, 0, 0
+    row.start[low] = 0
+    for j in range(low, table.end_j + 1):
+        begin = end
+        if j > high and row.start[j - 1] == begin:
+            break
+        if is_seed and j == low:
+            _copy_entry(previous, end, row, end)
+            end += 1
+        for move in range(MOVE_BOTH, 0, -1):
+            source, source_j = (row if move == MOVE_B else previous), j - (move >> 1)
+            if source_j < low or (move != MOVE_B and (is_seed or source_j >= high)):
+                continue
+            arriving = source.start[source_j + 1] - source.start[source_j]
+            if min(end + arriving, begin + cap + 1) > len(row.scores):
+                return False
+            if arriving:
+                end = _propagate(problem, table, pruning, (i, j, move, cap), source, row, end, tally)
+        row.start[j + 1] = end
+        if end > begin:
+            first_live, end_live = (first_live if begin else j), j + 1
+            cells, longest = cells + 1, max(longest, end - begin)
+    row.extent[FIRST_CELL], row.extent[END_CELL] = first_live, end_live
+    tally[CELLS] += cells
+    tally[SHAPES] += end
+    tally[LONGEST] = max(tally[LONGEST], longest)
+    return True
+
+
+@inlined
+def _propagate(
+    problem: Problem, table: Table, pruning: Pruning, step: tuple[int, int, int, int], source: Row, row: Row,
+    end: int, tally: Floats,
+) -> int:  # fmt: skip
+    """Offer cell (i, j) each shape of the cell that a move comes from; return where its list then ends."""
+    i, j, move, cap = step
+    from_i, from_j = i - (move & MOVE_A), j - (move >> 1)
+    gain, begin = move_score(problem, from_i, from_j, move), row.start[j]
+    for entry in range(source.start[from_j], source.start[from_j + 1]):
+        state = next_state(problem, from_i, from_j, move, source.tags[entry, STATE])
+        score, rest = source.scores[entry, SCORE] + gain, suffix_bound(table, i, j, state)
+        if score + rest < pruning.threshold:
+            continue
+        score -= opening_cost(problem, from_i, from_j, move, source.shapes[entry])
+        if score + rest < pruning.threshold:
+            continue
+        extend(problem, from_i, from_j, move, source.shapes[entry], row.shapes[end])
+        row.scores[end, SCORE], row.scores[end, BOUND] = score, score + rest
+        row.tags[end, STATE], row.tags[end, RELAY] = state, source.tags[entry, RELAY]
+        row.tags[end, LINK] = 4 * (source.extent[FIRST_NODE] + entry) + move
+        tally[WORK] += (end - begin + 2) * (class_count(problem.b, j) + 4)
+        end = _admit(problem, i, j, row, end, pruning.dominance)
+        if end - begin > cap:
+            end -= 1
+            tally[CUT] = max(tally[CUT], _evict(row, begin, end))
+    return end
+
+
+@inlined
+def _admit(problem: Problem, i: int, j: int, row: Row, new: int, dominance: bool) -> int:
+    """Take the entry just past cell j's list into it, unless it is dominated, and drop those that it dominates."""
+    old = row.start[j]
+    while old < new:
+        lead = row.scores[old, SCORE] - row.scores[new, SCORE]
+        behind, ahead = (new, old) if lead >= 0.0 else (old, new)
+        if dominance:
+            beaten = head_start(problem, i, j, row.shapes[behind], row.shapes[ahead], abs(lead)) <= abs(lead)
+        else:
+            beaten = _is_same(row.shapes[old], row.shapes[new], class_count(problem.b, j))
+        if not beaten:
+            old += 1
+        elif behind == new:
+            return new
+        else:
+            _copy_entry(row, new - 1, row, old)
+            _copy_entry(row, new, row, new - 1)
+            new -= 1
+    return new + 1
+
+
+@inlined
+def _is_same(shape: Shape, other: Shape, classes: int) -> bool:
+    while classes and shape[classes - 1] == other[classes - 1]:
+        classes -= 1
+    return classes == 0
+
+
+@inlined
+def _evict(row: Row, first: int, last: int) -> float:
+    """Overwrite the entry with the worst bound by the last one, and return that bound."""
+    worst = last
+    for entry in range(first, last):
+        if row.scores[entry, BOUND] < row.scores[worst, BOUND]:
+            worst = entry
+    bound = row.scores[worst, BOUND]
+    _copy_entry(row, last, row, worst)
+    return bound
+
+
+@inlined
+def _copy_entry(source: Row, entry: int, row: Row, place: int) -> None:
+    for field in range(2):
+        row.scores[place, field] = source.scores[entry, field]
+    for field in range(3):
+        row.tags[place, field] = source.tags[entry, field]
+    for c in range(row.shapes.shape[1]):
+        row.shapes[place, c] = source.shapes[entry, c]
+
+
+@tight_kernel
+def best_entry(problem: Problem, i: int, j: int, row: Row, goal: Shape) -> int:
+    """The entry of cell (i, j) that is best placed to go on as the goal shape would, or -1 if it has none."""
+    best, best_score = -1, -np.inf
+    if row.extent[FIRST_CELL] <= j < row.extent[END_CELL]:
+        for entry in range(row.start[j], row.start[j + 1]):
+            score = row.scores[entry, SCORE] - head_start(problem, i, j, goal, row.shapes[entry], np.inf)
+            if score > best_score:
+                best, best_score = entry, score
+    return best
+
+
+@kernel
+def trace_back(links: Ints, row: Row, entry: int) -> Path:
+    last = row.extent[FIRST_NODE] + entry
+    node, length = last, 0
+    while links[node]:
+        node, length = links[node] >> 2, length + 1
+    path, node = np.empty(length, np.int8), last
+    for k in range(length - 1, -1, -1):
+        path[k], node = links[node] & 3, links[node] >> 2
+    return path

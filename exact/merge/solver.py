@@ -1,0 +1,121 @@
+"""Merge two groups, and say what is proved about the result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.merge import quadratic, search
+from exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Floats, Group, Path
+from exact.merge.linear import LinearSolver
+from exact.merge.shapes import path_score
+from exact.merge.side import NO_SUPPORT, Support
+
+CORE_SHARE = 0.5
+_SWAPPED = np.array([0, MOVE_B, MOVE_A, MOVE_BOTH], np.int8)
+
+
+@dataclass(frozen=True)
+class Method:
+    counts: str = "exact"  # or optimistic, or pessimistic
+    space: str = "auto"  # or quadratic, or linear
+    pruning: str = "both"  # or dominance, bound or none
+    cap: int = 4096  # on the length of a shape list
+    effort: float = 2e10  # class comparisons, on top of 100 a cell, after which lists are cut to a few shapes
+    table_cells: int = 8_000_000  # `auto` holds a table whole up to this size, at 12 bytes a cell
+
+
+class Merged(NamedTuple):
+    path: Path
+    score: float  # exact, over the row pairs that have one row in each group
+    bound: float  # no merge scores more
+    proved: bool
+    presumed: float  # the score under the table's approximate gap counts
+    cells: int
+    shapes: int
+    longest_list: int
+    capped: bool
+    linear: bool
+
+
+def merge(
+    a: Group,
+    b: Group,
+    matrix: Floats,
+    method: Method,
+    support: Support = NO_SUPPORT,
+    incumbent: tuple[Path, float] | None = None,
+    poll: Callable[[], None] = lambda: None,
+) -> Merged:
+    """The incumbent, a path with its score, is returned unless a better one is found. `poll` may raise to stop."""
+    if support is NO_SUPPORT and should_swap(a, b):
+        merged = merge(b, a, matrix, method, support, incumbent and (swap(incumbent[0]), incumbent[1]), poll)
+        return merged._replace(path=swap(merged.path))
+    cells = len(a.columns) * len(b.columns)
+    exact = method.counts == "exact"
+    settings = quadratic.Settings(
+        core_share=CORE_SHARE if exact else 0.0,
+        search=exact,
+        dominance=method.pruning in ("both", "dominance"),
+        bound=method.pruning in ("both", "bound"),
+        cap=method.cap,
+        budget=method.effort + 100.0 * cells,
+        known_score=incumbent[1] if incumbent else -np.inf,
+    )
+    linear = method.space == "linear" or (method.space == "auto" and cells > method.table_cells)
+    if linear or method.counts == "pessimistic":
+        path, score, presumed, upper, tally = _solve_in_blocks(a, b, matrix, support, settings, method, poll)
+    else:
+        path, score, presumed, slack, tally = quadratic.solve(a, b, matrix, support, settings)
+        upper = min(presumed, tally[search.CUT] if exact else np.inf) + slack
+    if incumbent and score <= incumbent[1] + _rounding(score):
+        path, score = incumbent
+    proved = bool(exact and upper <= score + _rounding(score))
+    cut, visited, shapes, longest, _ = tally.tolist()
+    bound = score if proved else max(float(upper), score)
+    return Merged(path, score, bound, proved, presumed, int(visited), int(shapes), int(longest), cut > -np.inf, linear)
+
+
+def should_swap(a: Group, b: Group) -> bool:
+    """Shapes are shortest when B is the simpler group."""
+    return len(b.runs) > len(a.runs)
+
+
+def swap(path: Path) -> Path:
+    return _SWAPPED[path]
+
+
+def score_of(a: Group, b: Group, matrix: Floats, support: Support, path: Path) -> float:
+    return path_score(quadratic.prepare(a, b, matrix, support, CORE_SHARE), path)
+
+
+def _rounding(score: float) -> float:
+    return 1e-11 * max(abs(score), 1.0)
+
+
+def _solve_in_blocks(
+    a: Group,
+    b: Group,
+    matrix: Floats,
+    support: Support,
+    settings: quadratic.Settings,
+    method: Method,
+    poll: Callable[[], None],
+) -> tuple[Path, float, float, float, Floats]:
+    problem = quadratic.prepare(a, b, matrix, support, settings.core_share)
+    cells = len(a.columns) * len(b.columns)
+    block_cells = method.table_cells // 3 if method.space == "auto" else min(method.table_cells // 3, cells // 8)
+    solver = LinearSolver(problem, block_cells, poll)
+    path, presumed = solver.table_path()
+    upper = presumed + solver.lanes.slack
+    if method.counts == "pessimistic":
+        path, presumed = LinearSolver(problem, block_cells, poll, pessimistic=True).table_path()
+    score = path_score(problem, path)
+    if settings.search:
+        threshold = max(score, settings.known_score) - solver.lanes.slack if settings.bound else -np.inf
+        found = solver.best_path(search.Pruning(threshold, settings.dominance, settings.cap, settings.budget))
+        if found is not None and (found_score := path_score(problem, found)) > score:
+            path, score = found, found_score
+        upper = min(upper, max(solver.tally[search.CUT] + solver.lanes.slack, solver.promised))
+    return path, score, presumed, upper, solver.tally
