@@ -66,3 +66,8 @@ class Alignment:
         from profalign.formats.skbio import to_skbio
 
         return to_skbio(self)
+
+    def _repr_html_(self) -> str:
+        from profalign.view.notebook import render
+
+        return render(self)

@@ -42,6 +42,11 @@ class Nodes:
         self.lengths.append(length)
         return len(self.parents) - 1
 
+    def leaves(self) -> dict[int, str]:
+        """Labels by node."""
+        inner = set(self.parents)
+        return {node: label or "" for node, label in enumerate(self.labels) if node not in inner}
+
 
 def read_tree(source: Any, names: Sequence[str]) -> Tree:
     """The binary tree over `names` that a path, Newick text or Bio.Phylo tree gives."""
@@ -54,14 +59,35 @@ def read_tree(source: Any, names: Sequence[str]) -> Tree:
         label, nodes = "tree", _from_biopython(source.root)
     else:
         raise InputError(f"tree: expected a path, Newick text or a Bio.Phylo tree, not {type(source).__name__}")
-    inner = set(nodes.parents)
-    leaves = [node for node in range(len(nodes.parents)) if node not in inner]
-    rows = _match_leaves([nodes.labels[leaf] or "" for leaf in leaves], names, label)
-    return _binary(nodes, dict(zip(leaves, rows)))
+    leaves = nodes.leaves()
+    return _binary(nodes, dict(zip(leaves, _match_leaves(list(leaves.values()), names, label))))
+
+
+def read_own_tree(newick: str, names: Sequence[str]) -> Tree:
+    """The tree that `to_newick` wrote. Rows that share a name take its leaves in turn, which is enough for display."""
+    nodes = parse(newick, "tree")
+    leaves = nodes.leaves()
+    if sorted(leaves.values()) != sorted(names):
+        return read_tree(newick, names)
+    rows = sorted(range(len(names)), key=names.__getitem__)
+    return _binary(nodes, dict(zip(sorted(leaves, key=leaves.__getitem__), rows)))
+
+
+def leaf_order(tree: Tree) -> list[int]:
+    """The rows from left to right, as `to_newick` lists them."""
+    children = tree.children.tolist()
+    order, pending = [], [2 * tree.leaves - 2]
+    while pending:
+        node = pending.pop()
+        if node < tree.leaves:
+            order.append(node)
+        else:
+            pending += reversed(children[node - tree.leaves])
+    return order
 
 
 def parse(text: str, source: str) -> Nodes:
-    if text.count(",") >= limits.MAX_SEQUENCES and text.count("'") < 2:
+    if text.count(",") >= limits.MAX_SEQUENCES and "'" not in text:  # sooner than the count of nodes below
         raise InputError(f"{source}: more than the limit of {limits.MAX_SEQUENCES:,} leaves")
     nodes = Nodes()
     node, depth, is_fresh, has_ended = nodes.add(-1), 0, True, False

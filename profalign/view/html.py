@@ -1,0 +1,45 @@
+"""One self-contained web page. Its script draws only the cells in view, so its speed does not depend on the rows."""
+
+import json
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from profalign.alignment import Alignment
+from profalign.tree.newick import leaf_order, read_own_tree
+from profalign.view import palette
+from profalign.view.certificate import certificate
+from profalign.view.conservation import conservation
+
+
+def render(alignment: Alignment, title: str = "Alignment") -> str:
+    rows = list(alignment.rows)
+    consensus, shares = conservation(rows)
+    confidence = alignment.column_confidence
+    data = {
+        "title": title,
+        "names": alignment.names,
+        "rows": rows,
+        "consensus": consensus,
+        "conservation": [round(share, 3) for share in shares],
+        "confidence": None if confidence is None else [round(float(value), 3) for value in confidence],
+        "letterConfidence": None if alignment.letter_confidence is None else list(alignment.letter_confidence),
+        "tree": _tree(alignment),
+        "certificate": certificate(alignment.report),
+        "colours": palette.letter_colours(alignment.alphabet),
+        "inks": {"text": palette.INK, "conservation": palette.CONSERVATION, "confidence": palette.CONFIDENCE},
+    }
+    # Users' text reaches the page only as JSON, in which no `<` is left to end the script element.
+    payload = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return Template(_asset("page.html")).substitute(style=_asset("page.css"), script=_asset("page.js"), data=payload)
+
+
+def _asset(name: str) -> str:
+    return files("profalign.view").joinpath(name).read_text(encoding="utf-8")
+
+
+def _tree(alignment: Alignment) -> dict[str, Any] | None:
+    if alignment.tree is None or len(alignment) < 2:
+        return None
+    tree = read_own_tree(alignment.tree, alignment.names)
+    return {"children": tree.children.tolist(), "lengths": tree.lengths.tolist(), "order": leaf_order(tree)}
