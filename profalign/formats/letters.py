@@ -22,3 +22,13 @@ def clean_letters(text: str, place: str) -> str:
 
 def is_clean(text: str) -> bool:
     return text.isascii() and (text.isalpha() or not NOT_A_LETTER.search(text))
+
+
+def repeat_first_row(rows: list[str]) -> list[str]:
+    """In PHYLIP and NEXUS a dot stands for the first row's letter. If the first row has dots too, they are gaps."""
+    if "." in rows[0]:
+        return [row.replace(".", "-") for row in rows]
+    return [
+        "".join(above if sign == "." else sign for above, sign in zip(rows[0], row)) if "." in row else row
+        for row in rows
+    ]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from profalign.errors import InputError
 from profalign.formats.blocks import Line, lines_after_header, require_width
-from profalign.formats.letters import clean_letters
+from profalign.formats.letters import clean_letters, repeat_first_row
 from profalign.formats.parsed import Parsed
 
 SIGNATURE = re.compile(r"^[ \t]*(\d{1,12})[ \t]+(\d{1,12})(?:[ \t]+[ISis])?[ \t]*$", re.MULTILINE)
@@ -28,7 +28,8 @@ def read(text: str, start: int, source: str) -> Parsed:
     for split_name in (_relaxed_name, _strict_name):
         for layout in layouts:
             try:
-                return _resolve_dots(require_width(layout(lines, count, width, split_name, source), source, width))
+                parsed = require_width(layout(lines, count, width, split_name, source), source, width)
+                return Parsed(parsed.names, repeat_first_row(parsed.texts))
             except InputError as error:
                 errors.append(error)
     raise errors[0]
@@ -76,17 +77,6 @@ def _sequential(lines: list[Line], count: int, width: int, split_name: NameRule,
 def _letters(line: str, number: int, source: str) -> str:
     """Keeps dots, whose meaning is settled once every row is read."""
     return ".".join(clean_letters(piece, f"{source}, line {number}") for piece in line.split("."))
-
-
-def _resolve_dots(parsed: Parsed) -> Parsed:
-    """In PHYLIP and PAML a dot repeats the first row's letter. If the first row has dots too, they are gaps."""
-    first = parsed.texts[0]
-    for index, row in enumerate(parsed.texts):
-        if "." in first:
-            parsed.texts[index] = row.replace(".", "-")
-        elif "." in row:
-            parsed.texts[index] = "".join(above if letter == "." else letter for above, letter in zip(first, row))
-    return parsed
 
 
 def write(labels: Sequence[str], rows: Sequence[str]) -> Iterator[str]:

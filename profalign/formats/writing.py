@@ -20,8 +20,8 @@ EXTENSIONS = {
     **dict.fromkeys((".phy", ".phylip"), "phylip"),
     **dict.fromkeys((".nex", ".nxs", ".nexus"), "nexus"),
 }
-# A row whose name starts like this would be read back as a comment, markup or the end of the alignment.
-RESERVED_STARTS = {"clustal": (";",), "phylip": (";",), "stockholm": (";", "#", "//")}
+# A row whose name starts like this would be read back as a comment, a FASTA header, markup or the last line.
+RESERVED_STARTS = {"clustal": (";", ">"), "phylip": (";", ">"), "stockholm": (";", "#", "//")}
 
 
 def choose_format(path: FilePath, format: str | None) -> str:
