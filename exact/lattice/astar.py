@@ -1,0 +1,67 @@
+"""A*, pruned by the incumbent, and weighted A* (Lermen and Reinert 2000; Cazenave 2008)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from exact.jit import tight_kernel
+from exact.lattice.best_first import BestFirst, search_with_growing_tables
+from exact.lattice.guide import Guide
+from exact.lattice.heuristic import Heuristic
+from exact.lattice.lattice import IMPOSSIBLE, LETTERS, Lattice, face_of
+from exact.lattice.lists import EXHAUSTED, Lists, pop, push, relax
+from exact.lattice.problem import Floats
+from exact.lattice.search import Search
+from exact.lattice.states import FINISHED, FULL, NONE, PAUSED
+from exact.lattice.successors import Workspace, successors, visit
+
+
+def astar(search: Search, lattice: Lattice, guide: Guide, weight: float = 1.0) -> None:
+    """With a `weight` above 1, the cost still to come counts so many times, and the first path found ends the search."""
+    worth = _letter_worth(lattice)
+
+    def start() -> tuple[BestFirst, Callable[[int], int]]:
+        most_cost = worth @ search.problem.lengths - search.score
+        state = BestFirst(search, lattice, guide, depth=(weight - 1) * most_cost)
+        return state, lambda until: _expand(lattice, state.heuristic, state.work, state.lists, worth, weight - 1, until)
+
+    search_with_growing_tables(search, guide, start)
+
+
+def _letter_worth(lattice: Lattice) -> Floats:
+    """The most that a letter of each sequence can score. Its cost is what it scores less, which is never negative."""
+    worth = np.zeros(len(lattice.axes))
+    for number, (first, second, *_) in enumerate(lattice.pairs.tolist()):
+        worth[[first, second]] += face_of(lattice, number)[..., LETTERS].max(initial=0.0) / 2
+    return worth
+
+
+@tight_kernel
+def _expand(
+    lattice: Lattice, heuristic: Heuristic, work: Workspace, lists: Lists, worth: Floats, excess: float, until: int
+) -> int:
+    cursor, nodes = lists.cursor[0], lists.nodes
+    while cursor.work < until:
+        if len(nodes) - cursor.used < len(lattice.moves):
+            return FULL
+        index = pop(lists)
+        if index == EXHAUSTED:
+            return FINISHED
+        if index == NONE:
+            continue
+        visit(lattice, heuristic, work, nodes[index].low, nodes[index].high)
+        count, _ = successors(lattice, heuristic, work, nodes[index], cursor.threshold)
+        nodes[index].estimate = IMPOSSIBLE
+        cursor.expanded += 1
+        cursor.visits += 1
+        for column in work.columns[:count]:
+            child = relax(lattice, work.position, lists, index, column)
+            if child != NONE:
+                cost_to_come = column.score - column.estimate
+                for sequence in range(len(worth) if excess else 0):
+                    left = work.stop[sequence] - work.position[sequence] - ((np.int64(column.move) >> sequence) & 1)
+                    cost_to_come += worth[sequence] * left
+                push(lists, child, column.estimate - excess * cost_to_come)
+        if excess and cursor.goal != NONE:
+            return FINISHED
+    return PAUSED

@@ -1,0 +1,27 @@
+"""Bit counts of non-negative 64-bit integers, as single instructions."""
+
+from typing import Any
+
+import numba
+from numba.extending import intrinsic
+
+from exact.jit import inlined
+
+
+def _count_bits(_context: Any, _word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int64(numba.int64), generate
+
+
+count_bits: Any = (
+    (lambda word: int(word).bit_count())
+    if numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+    else intrinsic(_count_bits)
+)
+
+
+@inlined
+def lowest_bit(word: int) -> int:
+    return count_bits((word & -word) - 1)

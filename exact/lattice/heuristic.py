@@ -1,0 +1,106 @@
+"""The heuristic as kernels see it: a sum of factors, each a bound on what some of the sequences can still score.
+
+A factor is a pair, or a table over a subset of three or four sequences. A table holds losses: by how much the subset's
+best score from a state falls short of the sum of its pairs' best scores. Where tables overlap, each counts for a share.
+"""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined
+from exact.lattice.lattice import Records, move_patterns, pair_number, record
+from exact.lattice.problem import GapModel, pairs_of
+
+Subset = tuple[int, ...]
+
+ABSENT = 0xFFFF  # the loss in a cell that a table does not hold
+FACTOR_WIDTH = 16  # a factor's values, one for each move of its members, the last member being the lowest bit
+
+TABLE = record(trie="i8", losses="i8", unit="f8", reach="f8")
+BRANCH = record(least="i4", count="u4", children="u4")
+
+
+class Heuristic(NamedTuple):
+    arity: tuple[int, ...]  # as long as a subset: a tuple's length is known to the compiler, which unrolls by it
+    share: float
+    members: NDArray[np.uint32]  # [tables, arity]
+    pairs: NDArray[np.uint32]  # [tables, pairs in a subset]
+    tables: Records  # [tables] where each begins in `trie` and `losses`; the worth of a loss of 1; see `tables.py`
+    trie: Records  # a coordinate at each depth leads from branch 1 to a cell; branch 0 and cell 0 stand for none
+    losses: NDArray[np.uint16]  # for each cell, one for each shape of the subset
+    shapes: int
+    next_shape: NDArray[np.uint8]  # [pair states in base 3, move of the subset]
+    slack: NDArray[np.float32]  # [lattice cells] at most this is lost by leading a pair through the cell
+    factors: NDArray[np.uint32]  # rows of `Workspace.values` (pairs, then tables), ordered by their last member
+    factors_before: NDArray[np.uint32]  # [k + 1] how many factors end before each sequence
+    value_index: NDArray[np.uint16]  # [move of the earlier sequences, factor] the value if the last member stays
+
+
+@inlined
+def descend(trie: Records, origin: int, branch: int, position: int) -> int:
+    node = trie[np.uint64(origin + branch)]
+    offset = position - node.least
+    return np.int64(node.children) + offset if np.uint64(offset) < node.count else 0  # type: ignore[return-value]
+
+
+@functools.cache
+def pairwise_heuristic(count: int) -> Heuristic:
+    return empty_heuristic(count, [], GapModel.LINEAR)
+
+
+def empty_heuristic(count: int, subsets: Sequence[Subset], model: GapModel) -> Heuristic:
+    """A heuristic over these subsets, which must cover each pair equally often or not at all, with no tables yet."""
+    arity = len(subsets[0]) if subsets else 3
+    inner = [[pair_number(subset[a], subset[b]) for a, b in pairs_of(arity)] for subset in subsets]
+    cover = np.bincount(np.ravel(inner).astype(np.int64), minlength=len(pairs_of(count)))
+    members: list[Subset] = [*pairs_of(count), *subsets]
+    factors = [row for row in range(len(members)) if row >= len(cover) or not cover[row]]
+    factors.sort(key=lambda row: members[row][-1])
+
+    earlier = np.arange(1 << (count - 1))
+    value_index = np.empty((len(earlier), len(factors)), np.uint16)
+    for place, row in enumerate(factors):
+        bits = [((earlier >> member) & 1) << (depth + 1) for depth, member in enumerate(members[row][-2::-1])]
+        value_index[:, place] = FACTOR_WIDTH * row + sum(bits)
+
+    states, next_shape = subset_shapes(arity, model)
+    return Heuristic(
+        arity=(0,) * arity,
+        share=1 / max(1, int(cover.max())),
+        members=np.array(subsets, np.uint32).reshape(-1, arity),
+        pairs=np.array(inner, np.uint32).reshape(-1, len(pairs_of(arity))),
+        tables=np.zeros(len(subsets), TABLE),
+        trie=np.zeros(2, BRANCH),
+        losses=np.full(len(states), ABSENT, np.uint16),
+        shapes=len(states),
+        next_shape=next_shape,
+        slack=np.zeros(0, np.float32),
+        factors=np.array(factors, np.uint32),
+        factors_before=np.searchsorted([members[row][-1] for row in factors], np.arange(count + 1)).astype(np.uint32),
+        value_index=value_index,
+    )
+
+
+@functools.cache
+def subset_shapes(arity: int, model: GapModel) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    """[shapes, pairs] the pair states of every shape that a subset can have, and `Heuristic.next_shape`."""
+    moves = move_patterns(arity, model)[1].tolist()
+    order = [sum(bit << member for member, bit in enumerate(bits)) for bits in itertools.product((0, 1), repeat=arity)]
+    pairs = range(len(pairs_of(arity)))
+    next_shape = np.zeros((3 ** len(pairs), len(moves)), np.uint8)
+    shapes, states = [(0, 0)], []
+    for first_gaps, second_gaps in shapes:  # grows as shapes are found
+        states.append([(first_gaps >> pair & 1) + 2 * (second_gaps >> pair & 1) for pair in pairs])
+        code = functools.reduce(lambda code, state: 3 * code + state, states[-1])
+        for place, move in enumerate(order):
+            _, _, in_first, in_second, kept = moves[move]
+            shape = (first_gaps & kept | in_first, second_gaps & kept | in_second)
+            if shape not in shapes:
+                shapes.append(shape)
+            next_shape[code, place] = shapes.index(shape)
+    return np.array(states, np.uint8), next_shape

@@ -1,0 +1,70 @@
+"""A* with partial expansion (Yoshizumi, Miura and Ishida 2000), as improved by Chu and Wan.
+
+A state generates only the successors within a cutoff of its priority, and goes back to the open list with the best
+estimate of the rest. It keeps a bit for each successor that it has generated, so that none is generated twice.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import tight_kernel
+from exact.lattice.best_first import BestFirst, search_with_growing_tables
+from exact.lattice.guide import Guide
+from exact.lattice.heuristic import Heuristic
+from exact.lattice.lattice import Lattice
+from exact.lattice.lists import EXHAUSTED, Lists, pop, push, relax
+from exact.lattice.search import Search
+from exact.lattice.states import FINISHED, FULL, NONE, PAUSED
+from exact.lattice.successors import Workspace, move_words, successors, visit
+
+CUTOFF = 1 / 16  # of the distance from the first bound to the incumbent
+
+
+def partial_expansion(search: Search, lattice: Lattice, guide: Guide) -> None:
+    def start() -> tuple[BestFirst, Callable[[int], int]]:
+        state = BestFirst(search, lattice, guide, child_words=move_words(lattice))
+        cutoff = CUTOFF * (guide.bound - search.score) + search.problem.tolerance
+        return state, lambda until: _expand(
+            lattice, state.heuristic, state.work, state.lists, state.children, cutoff, until
+        )
+
+    search_with_growing_tables(search, guide, start)
+
+
+@tight_kernel
+def _expand(
+    lattice: Lattice,
+    heuristic: Heuristic,
+    work: Workspace,
+    lists: Lists,
+    generated: NDArray[np.int64],
+    cutoff: float,
+    until: int,
+) -> int:
+    cursor, nodes = lists.cursor[0], lists.nodes
+    while cursor.work < until:
+        if len(nodes) - cursor.used < len(lattice.moves):
+            return FULL
+        index = pop(lists)
+        if index == EXHAUSTED:
+            return FINISHED
+        if index == NONE:
+            continue
+        node = nodes[index]
+        for word in range(len(work.skipped)):
+            work.skipped[word] = generated[index, word]
+        visit(lattice, heuristic, work, node.low, node.high)
+        count, node.estimate = successors(lattice, heuristic, work, node, max(node.estimate - cutoff, cursor.threshold))
+        cursor.expanded += 1
+        cursor.visits += 1
+        for column in work.columns[:count]:
+            move = np.int64(column.move)
+            generated[index, move >> 6] |= 1 << (move & 63)
+            child = relax(lattice, work.position, lists, index, column)
+            if child != NONE:
+                push(lists, child, column.estimate)
+        if node.estimate >= cursor.threshold:
+            push(lists, index, node.estimate)
+    return PAUSED

@@ -1,0 +1,98 @@
+"""What every algorithm works on: the problem, its limits, the best path known and the best bound proved."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from exact.lattice.problem import Path, Problem
+
+FREE_BYTES = 32 << 20  # so much of the pairwise tables counts as the program's own memory
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float = math.inf
+    memory: int = 2 << 30  # bytes, for states and heuristic tables
+    work: float = math.inf  # states expanded plus states generated: the same on every machine
+
+
+class LimitReached(Exception):
+    """Ends a search. `limit` is "time", "memory" or "work"."""
+
+    def __init__(self, limit: str) -> None:
+        super().__init__(limit)
+        self.limit = limit
+
+
+class Search:
+    def __init__(self, problem: Problem, incumbent: Path, limits: Limits, watch: Callable[["Search"], None]) -> None:
+        self.problem = problem
+        self.path = incumbent
+        self.score = problem.score(incumbent)
+        self.bound = math.inf  # on the paths that the search may take
+        self.bound_outside = -math.inf  # on those that face bounding keeps from it
+        self.limits = limits
+        self.heuristic = "pairs"
+        self.work = 0
+        self.expanded = 0
+        self.peak_states = 0
+        self.peak_bytes = 0
+        self._held: dict[str, int] = {}
+        self._deadline = time.monotonic() + limits.seconds
+        self._watch = watch
+
+    @property
+    def proved(self) -> bool:
+        return self.bound < self.to_beat
+
+    @property
+    def true_bound(self) -> float:
+        return max(self.score, self.bound, self.bound_outside)
+
+    @property
+    def to_beat(self) -> float:
+        """Only states whose estimates reach this can lead to a better path."""
+        return self.problem.just_above(self.score)
+
+    def offer(self, path: Path) -> None:
+        score = self.problem.score(path)
+        if score >= self.to_beat:
+            self.path, self.score = path, score
+
+    def limit_scores(self, bound: float) -> None:
+        """Record that no path but the incumbent scores more than `bound`."""
+        self.bound = min(self.bound, max(self.score, self.problem.round_down(bound)))
+
+    def exclude(self, threshold: float) -> None:
+        """Record that no path better than the incumbent reaches `threshold`."""
+        self.limit_scores(self.score if threshold <= self.to_beat else threshold - self.problem.tolerance / 2)
+
+    def spend(self, work: int, expanded: int = 0, states: int = 0) -> None:
+        self.work += int(work)
+        self.expanded += int(expanded)
+        self.peak_states = max(self.peak_states, int(states))
+
+    def check(self) -> None:
+        self._watch(self)
+        if self.work >= self.limits.work:
+            raise LimitReached("work")
+        if time.monotonic() >= self._deadline:
+            raise LimitReached("time")
+
+    def allowance(self, most: int) -> int:
+        """The work that the next kernel call may do."""
+        return int(max(1, min(most, self.limits.work - self.work)))
+
+    def room(self, purpose: str) -> int:
+        """The bytes that `purpose` may hold, given what the others do."""
+        return self.limits.memory - sum(size for other, size in self._held.items() if other != purpose)
+
+    def hold(self, purpose: str, size: int) -> None:
+        self._held[purpose] = size
+        self.peak_bytes = max(self.peak_bytes, sum(self._held.values()))
+
+    def reserve_pairwise(self, purpose: str, size: int) -> None:
+        if size - FREE_BYTES > self.room(purpose):
+            raise LimitReached("memory")
+        self.hold(purpose, max(0, size - FREE_BYTES))
