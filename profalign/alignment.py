@@ -41,7 +41,7 @@ class Alignment:
     @property
     def alphabet(self) -> str:
         """Of the rows: `protein`, `dna` or `rna`."""
-        parameters = self.report.get("parameters", {}) | self.report
+        parameters = self.report.get("parameters", {})
         if parameters.get("alphabet") in ALPHABETS and not parameters.get("codon"):
             return parameters["alphabet"]
         return guess(self.rows)

@@ -16,20 +16,33 @@ def translate(sequences: Sequence[str], genetic_code: int = 1) -> list[str]:
 
 def expand(protein_rows: Sequence[str], sequences: Sequence[str]) -> list[str]:
     """Each letter replaced by its codon, as typed, and each gap by three. Every whole codon stays in frame."""
+    cells, widths = _cells(protein_rows, sequences)
+    return ["".join(codon.ljust(width, "-") for codon, width in zip(row, widths)) for row in cells]
+
+
+def column_widths(protein_rows: Sequence[str], sequences: Sequence[str]) -> list[int]:
+    """How many columns `expand` makes of each protein column: three, unless it holds only partial codons."""
+    return _cells(protein_rows, sequences)[1]
+
+
+def _cells(protein_rows: Sequence[str], sequences: Sequence[str]) -> tuple[list[list[str]], list[int]]:
+    """The codon of each row in each column, and the width of each column."""
     cells = []
     for row, sequence in zip(protein_rows, sequences, strict=True):
         codons = iter(_codons(sequence))
         cells.append(["" if letter == "-" else next(codons) for letter in row])
-    # A column of partial codons alone would leave an all-gap column or shift the frame. Those rows end there, so their
-    # last bases can move on to the next column.
-    width = len(cells[0]) if cells else 0
-    for column in range(width - 1):
-        if all(len(row[column]) < 3 for row in cells):
+    widths = []
+    for column in range(len(cells[0])):
+        width = max(len(row[column]) for row in cells) or 3
+        if width < 3 and column + 1 < len(cells[0]):
+            # Partial codons alone would leave an all-gap column, or shift the frame. Their rows end here, so they can
+            # move on to the next column.
+            width = 0
             for row in cells:
                 if row[column]:
                     row[column], row[column + 1] = "", row[column]
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    return ["".join(codon.ljust(size, "-") for codon, size in zip(row, widths)) for row in cells]
+        widths.append(width)
+    return cells, widths
 
 
 def _codons(sequence: str) -> list[str]:

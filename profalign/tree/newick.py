@@ -73,19 +73,6 @@ def read_own_tree(newick: str, names: Sequence[str]) -> Tree:
     return _binary(nodes, dict(zip(sorted(leaves, key=leaves.__getitem__), rows)))
 
 
-def leaf_order(tree: Tree) -> list[int]:
-    """The rows from left to right, as `to_newick` lists them."""
-    children = tree.children.tolist()
-    order, pending = [], [2 * tree.leaves - 2]
-    while pending:
-        node = pending.pop()
-        if node < tree.leaves:
-            order.append(node)
-        else:
-            pending += reversed(children[node - tree.leaves])
-    return order
-
-
 def parse(text: str, source: str) -> Nodes:
     if text.count(",") >= limits.MAX_SEQUENCES and "'" not in text:  # sooner than the count of nodes below
         raise InputError(f"{source}: more than the limit of {limits.MAX_SEQUENCES:,} leaves")

@@ -6,7 +6,8 @@ from string import Template
 from typing import Any
 
 from profalign.alignment import Alignment
-from profalign.tree.newick import leaf_order, read_own_tree
+from profalign.tree.newick import read_own_tree
+from profalign.tree.walks import leaf_spans
 from profalign.view import palette
 from profalign.view.certificate import certificate
 from profalign.view.conservation import conservation
@@ -42,4 +43,4 @@ def _tree(alignment: Alignment) -> dict[str, Any] | None:
     if alignment.tree is None or len(alignment) < 2:
         return None
     tree = read_own_tree(alignment.tree, alignment.names)
-    return {"children": tree.children.tolist(), "lengths": tree.lengths.tolist(), "order": leaf_order(tree)}
+    return {"children": tree.children.tolist(), "lengths": tree.lengths.tolist(), "order": leaf_spans(tree)[0].tolist()}

@@ -19,6 +19,7 @@ from profalign.view.terminal import printable
 
 KINDS = ("png", "svg", "pdf")
 CELL_WIDTH, CELL_HEIGHT = 0.1, 0.14  # inches
+WRAP = 100  # columns in a block
 TRACK_ROWS = 2  # the height of a track, in cells
 NAME_CHARACTERS = 28
 LETTERED_LINES = 400  # a larger alignment is drawn as one overview, without letters
@@ -37,7 +38,7 @@ def check_picture(path: FilePath) -> str:
     return kind
 
 
-def save(alignment: Alignment, path: FilePath, wrap: int = 100) -> None:
+def save(alignment: Alignment, path: FilePath, wrap: int = WRAP) -> None:
     kind = check_picture(path)
     picture = io.BytesIO()
     draw(alignment, wrap).savefig(picture, format=kind, dpi=DOTS_PER_INCH, bbox_inches="tight")
@@ -45,7 +46,7 @@ def save(alignment: Alignment, path: FilePath, wrap: int = 100) -> None:
         file.write(picture.getvalue())
 
 
-def draw(alignment: Alignment, wrap: int = 100) -> Any:
+def draw(alignment: Alignment, wrap: int = WRAP) -> Any:
     """A matplotlib figure with `wrap` columns a block."""
     from matplotlib.figure import Figure
 

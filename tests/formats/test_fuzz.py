@@ -12,7 +12,7 @@ from profalign.alignment import Alignment
 from profalign.errors import InputError
 from profalign.formats import FORMATS
 from profalign.records import load
-from profalign.tree.newick import leaf_order, read_tree
+from profalign.tree.newick import read_tree
 
 ROUNDS = int(os.environ.get("PROFALIGN_FUZZ_ROUNDS", "600"))
 PIECES = [bytes([byte]) for byte in b"\n\r\t >;#/()[]':,.-*?=019Aa\x00\x0b\x1a\x85\xe9\xff"]
@@ -70,6 +70,6 @@ def test_trees():
     for data in mutants(b"(a:1,'b c':2e-3)0.9:0.5,[note](d,e,f));"):
         if tree := outcome(lambda data: read_tree("(" + data.decode("latin-1"), ["a", "b c", "d", "e", "f"]), data):
             accepted += 1
-            assert sorted(leaf_order(tree)) == list(range(5)), data
+            assert sorted(tree.children.flat) == list(range(8)), data
             assert (tree.lengths >= 0).all(), data
     assert 0 < accepted < ROUNDS

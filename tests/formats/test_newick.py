@@ -6,8 +6,9 @@ from Bio import Phylo
 
 from profalign.errors import InputError
 from profalign.formats import limits
-from profalign.tree.newick import leaf_order, read_own_tree, read_tree, to_newick
+from profalign.tree.newick import read_own_tree, read_tree, to_newick
 from profalign.tree.tree import Tree
+from profalign.tree.walks import leaf_spans
 
 NAMES = ["a first", "b", "c", "d"]
 EXPECTED = "(('a first':1,b:2):0.5,(c:3,d:4):0);"
@@ -28,6 +29,10 @@ def test_trees_as_programs_write_them(tmp_path, text):
     for source in (text, tmp_path / "tree"):
         assert leaf_order(read_tree(source, NAMES)) == [0, 1, 2, 3]
         assert distances(to_newick(read_tree(source, NAMES), NAMES)) == pytest.approx(distances(EXPECTED))
+
+
+def leaf_order(tree):
+    return leaf_spans(tree)[0].tolist()
 
 
 def distances(newick):

@@ -5,7 +5,7 @@ import pytest
 from Bio.Seq import Seq
 
 from profalign.errors import InputError
-from profalign.nucleotides.codon import expand, translate
+from profalign.nucleotides.codon import column_widths, expand, translate
 from profalign.nucleotides.direction import adjust_direction, reverse_complement
 from profalign.records import load
 
@@ -46,3 +46,4 @@ def test_expansion_keeps_every_base_and_the_frame():
     assert expand(["M-*", "MKX"], ["ATGtaa", "ATGAAAG"]) == ["ATG---taa", "ATGAAAG--"]
     assert expand(["MX-", "M-K"], ["ATGC", "ATGAAA"]) == ["ATGC--", "ATGAAA"]
     assert expand(["MX", "M-", "--"], ["ATGCC", "ATG", ""]) == ["ATGCC", "ATG--", "-----"]
+    assert column_widths(["M-X-", "M--K"], ["ATGC", "ATGAAA"]) == [3, 3, 0, 3]

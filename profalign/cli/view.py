@@ -1,0 +1,93 @@
+"""`profalign view`."""
+
+import json
+import os
+import shutil
+import sys
+from typing import Any
+
+import click
+
+from profalign.alignment import Alignment
+from profalign.cli.process import say
+from profalign.cli.progress import display
+from profalign.cli.running import write_text
+from profalign.errors import InputError
+from profalign.formats.output import atomic_writer, check_destination
+from profalign.formats.text import label_of, read_text
+from profalign.records import load
+
+
+@click.command()
+@click.argument("source", metavar="ALN")
+@click.option("--html", metavar="FILE", help="Write one self-contained web page.")
+@click.option("--image", metavar="FILE", help="Write a .png, .svg or .pdf picture; needs the plot extra.")
+@click.option("--tree", metavar="FILE", help="Show this Newick tree on the page, in place of a built one.")
+@click.option("--certificate", metavar="FILE", help="Show the proofs of this JSON report, which --report wrote.")
+@click.option("--estimate/--no-estimate", default=True, help="For the page, compute a missing tree and confidence.")
+@click.option("--width", type=click.IntRange(20), metavar="N", help="Of the text, or of a picture's blocks.")
+@click.option("--color/--no-color", default=None, help="By default on for a terminal, unless NO_COLOR is set.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+def view(source: str, html: str | None, image: str | None, **given: Any) -> None:
+    """Show an alignment in the terminal, as a web page, or as a picture."""
+    from profalign.view import picture
+
+    if html is not None:
+        check_destination(html)
+    if image is not None:
+        picture.check_picture(image)
+    alignment = _read(source, given["tree"], given["certificate"])
+    if html is not None:
+        _write_page(alignment, html, os.path.basename(label_of(source)), given["estimate"], given["quiet"])
+    if image is not None:
+        picture.save(alignment, image, given["width"] or picture.WRAP)
+    if html is None and image is None:
+        _print(alignment, given["width"], given["color"])
+
+
+def _read(source: str, tree: str | None, report: str | None) -> Alignment:
+    from profalign.tree.newick import read_tree, to_newick
+    from profalign.view.annotate import with_stored_confidence
+
+    records = load(source)
+    records.require_aligned()
+    for warning in records.warnings:
+        say(f"warning: {warning}")
+    alignment = Alignment(records.names, records.texts, letter_confidence=records.letter_confidence)
+    if tree is not None:
+        alignment.tree = to_newick(read_tree(tree, records.names), records.names)
+    if report is not None:
+        alignment.report = _read_report(report, alignment)
+    return with_stored_confidence(alignment)
+
+
+def _read_report(path: str, alignment: Alignment) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        report = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{label_of(path)}: not a JSON report: {error}") from None
+    if not isinstance(report, dict) or not isinstance(report.get("parameters"), dict):
+        raise InputError(f"{label_of(path)}: not a report of profalign")
+    if (report.get("sequences"), report.get("columns")) != (len(alignment), alignment.columns):
+        raise InputError(f"{label_of(path)}: this report is of another alignment; its rows or columns differ in number")
+    return report
+
+
+def _write_page(alignment: Alignment, path: str, title: str, estimate: bool, quiet: bool) -> None:
+    from profalign.view.annotate import with_estimates
+    from profalign.view.html import render
+
+    if estimate:
+        with display(quiet):
+            alignment = with_estimates(alignment)
+    write_text(path, render(alignment, title))
+
+
+def _print(alignment: Alignment, width: int | None, color: bool | None) -> None:
+    from profalign.view.terminal import render, wants_colour
+
+    colour = wants_colour(sys.stdout) if color is None else color
+    with atomic_writer("-") as output:
+        for line in render(alignment, width or shutil.get_terminal_size().columns, colour):
+            output.write(line.encode())
