@@ -21,10 +21,9 @@ from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from exact.listeners import on_compile
 
-compile_listeners: list[Callable[[], None]] = []
-"""Each is called before a kernel is compiled, not when one is loaded from the cache."""
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
@@ -135,7 +134,7 @@ class _Cache(caching.FunctionCache):
             with contextlib.suppress(OSError):
                 self.flush()
         if loaded is None:
-            for listener in compile_listeners:
+            for listener in on_compile:
                 listener()
         return loaded
 

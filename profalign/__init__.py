@@ -1,1 +1,45 @@
 """A multiple sequence aligner that counts gaps exactly and proves its merges."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from profalign.errors import InputError
+from profalign.version import __version__
+
+if TYPE_CHECKING:
+    from profalign.alignment import Alignment
+    from profalign.api.add import add
+    from profalign.api.align import align
+    from profalign.api.batch import align_folder
+    from profalign.api.merge import merge
+    from profalign.api.read import read
+    from profalign.api.refine import refine
+    from profalign.api.score import score
+    from profalign.api.solve import solve
+
+__all__ = [
+    "Alignment",
+    "InputError",
+    "__version__",
+    "add",
+    "align",
+    "align_folder",
+    "merge",
+    "read",
+    "refine",
+    "score",
+    "solve",
+]
+
+_MODULES = {"Alignment": "alignment", "align_folder": "api.batch"}
+
+
+def __getattr__(name: str) -> Any:
+    """Calls are loaded on first use, so that `--help` need not wait for numba."""
+    if name not in __all__:
+        raise AttributeError(f"module 'profalign' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"profalign.{_MODULES.get(name, f'api.{name}')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

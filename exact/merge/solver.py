@@ -31,6 +31,7 @@ class Merged(NamedTuple):
     score: float  # exact, over the row pairs that have one row in each group
     bound: float  # no merge scores more
     proved: bool
+    gain: float  # over the incumbent
     presumed: float  # the score under the table's approximate gap counts
     cells: int
     shapes: int
@@ -74,7 +75,8 @@ def merge(
     proved = bool(exact and upper <= score + _rounding(score))
     cut, visited, shapes, longest, _ = tally.tolist()
     bound = score if proved else max(float(upper), score)
-    return Merged(path, score, bound, proved, presumed, int(visited), int(shapes), int(longest), cut > -np.inf, linear)
+    gain, counts = score - settings.known_score, (int(visited), int(shapes), int(longest))
+    return Merged(path, score, bound, proved, gain, presumed, *counts, cut > -np.inf, linear)
 
 
 def should_swap(a: Group, b: Group) -> bool:

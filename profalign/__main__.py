@@ -1,0 +1,5 @@
+"""`python -m profalign`."""
+
+from profalign.cli import main
+
+main()

@@ -1,0 +1,109 @@
+"""`profalign.align_folder`."""
+
+import collections
+import time
+from collections.abc import Iterator
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Any
+
+from profalign.alignment import Alignment
+from profalign.api.align import align
+from profalign.api.inputs import split_options
+from profalign.cluster import Cluster, connect
+from profalign.errors import InputError
+from profalign.formats import FORMATS
+from profalign.formats.output import check_destination
+from profalign.options import FilePath, Options, check_choice
+from profalign.runner import Runner
+
+SUFFIXES = {"fasta": ".fasta", "clustal": ".aln", "stockholm": ".sto", "phylip": ".phy", "nexus": ".nex"}
+KEPT_ENTRIES = ("score", "sequences", "columns", "merges", "merges_proved", "blocks", "blocks_improved", "seconds")
+
+
+def align_folder(
+    folder: FilePath, output: FilePath, *, format: str | None = None, scheduler: Any = None, **options: Any
+) -> dict[str, Any]:
+    """Align each file of a folder into the output folder, one family to a thread. Options are those of `align`.
+
+    A bad family does not stop the others, and one whose output is newer than its input is skipped. The report's
+    `families` gives each file's `status`: `aligned`, `skipped`, or `failed` with an `error`.
+    """
+    started = time.perf_counter()
+    shared: Any = {name: value for name, value in options.items() if name in Options.__annotations__}
+    _, running = split_options(shared)
+    targets = _targets(Path(folder), Path(output), format)
+    families: dict[str, dict[str, Any]] = {path.name: {"status": "skipped"} for path in targets}
+    waiting = [path for path, target in targets.items() if not _is_finished(path, target)]
+    each = options | {"threads": 1, "progress": None}
+    if each.get("confidence") is None:
+        each["confidence"] = format == "stockholm"
+    with Runner(running.threads, running.progress) as runner, connect(scheduler) as cluster:
+        for done, (path, result) in enumerate(zip(waiting, _results(waiting, each, runner, cluster)), 1):
+            families[path.name] = _write(result, targets[path], format)
+            runner.progress("families", done, len(waiting))
+    statuses = collections.Counter(family["status"] for family in families.values())
+    totals = {status: statuses[status] for status in ("aligned", "skipped", "failed")}
+    return {**totals, "seconds": round(time.perf_counter() - started, 4), "families": families}
+
+
+def _results(
+    paths: list[Path], options: dict[str, Any], runner: Runner, cluster: Cluster | None
+) -> Iterator[Alignment | InputError]:
+    """In order, with a bounded number under way."""
+    ahead = cluster.slots if cluster else 8 * (runner.threads - 1)
+    under_way: collections.deque[Future[Alignment | InputError]] = collections.deque()
+    for path in paths:
+        under_way.append(
+            cluster.submit(_align_one, options, path.absolute())
+            if cluster
+            else runner.submit(_align_one, options, path)
+        )
+        if len(under_way) > ahead:
+            yield under_way.popleft().result()
+    while under_way:
+        yield under_way.popleft().result()
+
+
+def _align_one(options: dict[str, Any], path: Path) -> Alignment | InputError:
+    try:
+        return align(path, **options)
+    except InputError as error:
+        return error
+
+
+def _write(result: Alignment | InputError, target: Path, format: str | None) -> dict[str, Any]:
+    try:
+        if isinstance(result, InputError):
+            raise result
+        result.write(target, format)
+    except InputError as error:
+        return {"status": "failed", "error": str(error)}
+    entries = {name: result.report[name] for name in (*KEPT_ENTRIES, "parameters", "warnings")}
+    return {"status": "aligned", "output": str(target), **entries}
+
+
+def _is_finished(path: Path, target: Path) -> bool:
+    """Outputs are only ever written whole."""
+    return target.exists() and target.stat().st_mtime >= path.stat().st_mtime
+
+
+def _targets(folder: Path, output: Path, format: str | None) -> dict[Path, Path]:
+    """An output has its input's name; with a format, that format's extension in place of the input's."""
+    if format is not None:
+        check_choice("format", format, FORMATS)
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith("."))
+        if not paths:
+            raise InputError(f"{folder}: the folder has no files")
+        output.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}") from None
+    if output.samefile(folder):
+        raise InputError(f"{output}: the output folder must not be the input folder")
+    targets = {path: output / (path.stem + SUFFIXES[format] if format else path.name) for path in paths}
+    for target, count in collections.Counter(targets.values()).most_common(1):
+        if count > 1:
+            raise InputError(f"{folder}: {count} files would be written to {target}; give them different stems")
+        check_destination(target)
+    return targets

@@ -1,0 +1,38 @@
+"""`profalign.refine`."""
+
+from typing import Any, Unpack
+
+from profalign.alignment import Alignment
+from profalign.api.inputs import Inputs
+from profalign.options import Options, check_number
+
+
+def refine(
+    alignment: Any,
+    *,
+    rounds: int | None = None,
+    time_limit: float | None = None,
+    polish: bool = True,
+    seed: int = 0,
+    **options: Unpack[Options],
+) -> Alignment:
+    """Split and realign until nothing improves, or for at most `rounds` or `time_limit` seconds; then polish.
+
+    The score never falls.
+    """
+    check_number("rounds", rounds, 0, 1e9, whole=True)
+    check_number("time_limit", time_limit, 0, 1e9)
+    check_number("seed", seed, 0, 2**63, whole=True)
+    inputs = Inputs(options, aligned=(alignment,))
+    from profalign.api.job import Job
+    from profalign.stages import pipeline
+    from profalign.stages.refine import Limits
+    from profalign.tree.newick import to_newick
+
+    with Job(inputs) as job:
+        done = pipeline.refine(job.setup, job.given_layout(0), Limits(rounds, time_limit), polish, seed)
+        result = job.result(
+            done.layout, done.score, done.counts, {"rounds": rounds, "time_limit": time_limit, "seed": seed}
+        )
+    result.tree = to_newick(done.tree, inputs.names)
+    return result

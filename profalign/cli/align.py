@@ -1,0 +1,61 @@
+"""`profalign align`."""
+
+import os
+from typing import Any
+
+import click
+
+import profalign
+from profalign.cli import flags, running
+from profalign.cli.process import BAD_INPUT, say
+from profalign.cli.progress import display
+
+
+@click.command()
+@click.argument("source", metavar="IN")
+@flags.common
+@click.option("--tree", metavar="FILE", help="Merge along this Newick tree.")
+@click.option("--tree-out", metavar="FILE", help="Write the guide tree.")
+@click.option("--rounds", type=int, metavar="N", help="Rounds of refinement; by default the mode's budget.")
+@click.option("--polish/--no-polish", default=None, help="Solve blocks exactly at the end; on unless the mode is fast.")
+@flags.method
+@flags.space
+@flags.seed
+@flags.adjust_direction
+@click.option("--checkpoint", metavar="DIR", help="Keep finished subtrees here, and resume from them.")
+@click.option("--scheduler", metavar="ADDRESS", help="Spread the work over this Dask scheduler's workers.")
+def align(source: str, **given: Any) -> int:
+    """Align a family, or each file of a folder.
+
+    IN is a sequence file, - for standard input, or a folder; then -o names the output folder.
+    """
+    if os.path.isdir(source):
+        return _align_folder(source, given)
+    running.run(profalign.align, [source], given)
+    return 0
+
+
+def _align_folder(folder: str, given: dict[str, Any]) -> int:
+    output, quiet = given.pop("output"), given.pop("quiet")
+    if output == "-":
+        raise profalign.InputError(f"{folder}: is a folder, so -o must name the folder for its alignments")
+    for name in ("tree", "tree_out", "html", "checkpoint"):
+        if given.pop(name) is not None:
+            raise profalign.InputError(f"{folder}: is a folder, and --{name.replace('_', '-')} is for one family")
+    paths = running.check_destinations(given)
+    with display(quiet) as progress:
+        report = profalign.align_folder(folder, output, **given, progress=progress)
+    for family in report["families"].values():
+        for warning in family.get("warnings", ()):
+            say(f"warning: {warning}")
+        if family["status"] == "failed":
+            say(f"error: {family['error']}")
+    if "report" in paths:
+        running.write_json(paths["report"], report)
+    if not quiet:
+        say(
+            "{aligned:,} families aligned, {skipped:,} already done, {failed:,} failed, {seconds:.2f} s".format(
+                **report
+            )
+        )
+    return BAD_INPUT if report["failed"] else 0

@@ -1,0 +1,65 @@
+"""The flags that commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from profalign import options
+from profalign.formats import FORMATS
+
+Decorator = Callable[[Any], Any]
+
+
+def _together(*flags: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for flag in reversed(flags):
+            command = flag(command)
+        return command
+
+    return decorate
+
+
+def choice(name: str, choices: tuple[str, ...], help: str, default: str | None = None) -> Decorator:
+    kind = click.Choice(choices, case_sensitive=False)
+    return click.option(name, type=kind, default=default, show_default=default is not None, help=help)
+
+
+def _cost(name: str, help: str) -> Decorator:
+    return click.option(name, type=float, metavar="COST", help=help)
+
+
+scoring = _together(
+    choice("--mode", options.MODES, "How much time to spend on accuracy; auto decides by size.", "auto"),
+    choice("--objective", options.OBJECTIVES, "The score to maximise; by default the mode decides."),
+    click.option("--matrix", metavar="NAME|FILE", help="Score by this matrix alone (NCBI text format)."),
+    _cost("--gap-open", "Penalty for each gap, in the matrix's units."),
+    _cost("--gap-extend", "Penalty for each letter of a gap."),
+    _cost("--terminal-open", "The opening penalty at either end."),
+    _cost("--terminal-extend", "The extension penalty at either end."),
+    choice("--weights", options.WEIGHTS, "Sequence weights; by default from the tree."),
+    click.option("--model", metavar="FILE", help="A context model in place of the built-in one."),
+    choice("--alphabet", options.ALPHABETS, "The kind of sequence; by default detected."),
+    click.option("--codon", is_flag=True, help="Align coding DNA by its translation."),
+    click.option("--genetic-code", type=int, default=1, metavar="N", help="NCBI's table number, for --codon."),
+)
+
+running = _together(
+    click.option("-o", "--output", default="-", metavar="FILE", help="Where to write; by default standard output."),
+    click.option("--report", metavar="FILE", help="Write the score, proofs and parameters as JSON."),
+    click.option("-t", "--threads", type=int, metavar="N", help="By default, all the cores that it may use."),
+    click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
+)
+
+writing = _together(
+    choice("--format", FORMATS, "The output's format; by default from its extension, or else FASTA."),
+    click.option("--html", metavar="FILE", help="Also write a page that shows the alignment."),
+    click.option("--confidence", is_flag=True, default=None, help="Compute confidence even where it takes extra time."),
+    click.option("--trim", type=float, metavar="THRESHOLD", help="Drop columns whose confidence is lower (0 to 1)."),
+)
+
+common = _together(running, writing, scoring)
+method = choice("--method", options.METHODS, "How gaps are counted; only exact gives proofs.", "exact")
+space = choice("--space", options.SPACES, "Memory for a merge; auto turns linear for long ones.", "auto")
+seed = click.option("--seed", type=int, default=0, metavar="N", help="For the random splits of refinement.")
+adjust_direction = click.option("--adjust-direction", is_flag=True, help="Turn reverse-complemented DNA.")

@@ -1,0 +1,80 @@
+"""How a command's process starts and ends: exit statuses, one-line errors, and signals."""
+
+import contextlib
+import gc
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+import click
+
+from profalign.errors import InputError
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+GRACE_SECONDS = 1.0
+
+
+def say(message: str) -> None:
+    """One line on standard error, with no control character from a user's file left to act on the terminal."""
+    with contextlib.suppress(OSError):
+        print("profalign: " + "".join(x if x.isprintable() else repr(x)[1:-1] for x in message), file=sys.stderr)
+
+
+def run_command(command: Callable[[], object]) -> NoReturn:
+    """Run a whole process's work, and exit with its status: the command's own, if it returns a number."""
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"  # all parallel work runs on our own threads, as many as `-t` says
+    gc.set_threshold(200_000, 20, 100)  # importing numba otherwise spends a fifth of its time collecting
+    _end_promptly_on_signals()
+    status = _status_of(command)
+    with contextlib.suppress(OSError, ValueError):
+        sys.stderr.flush()
+    os._exit(status)  # all output is complete; tearing down LLVM and waiting for kernels would only take time
+
+
+def _status_of(command: Callable[[], object]) -> int:
+    try:
+        status = command()
+        sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return BAD_INPUT
+    except click.ClickException as error:
+        say(f"error: {error.format_message()}")
+        return BAD_INPUT
+    except InputError as error:
+        say(f"error: {error}")
+        return BAD_INPUT
+    except (KeyboardInterrupt, click.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:
+        return 0
+    except SystemExit as error:
+        return 0 if isinstance(error.__context__, BrokenPipeError) else int(error.code or 0)
+    except (OSError, MemoryError) as error:
+        say(f"error: {str(error) or 'out of memory'}")
+        return FAILURE
+    return status if isinstance(status, int) else 0
+
+
+def _end_promptly_on_signals() -> None:
+    """A signal unwinds the main thread, which removes unfinished files. If a kernel holds it up, a timer ends the process."""
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    listener, notifier = socket.socketpair()
+    notifier.setblocking(False)
+    signal.set_wakeup_fd(notifier.detach())
+
+    def watch() -> None:
+        while (number := listener.recv(1)[0]) not in (signal.SIGINT, signal.SIGTERM):
+            continue
+        time.sleep(GRACE_SECONDS)
+        if sys.stderr.isatty():
+            os.write(2, b"\x1b[?25h\n")  # the progress bar hides the cursor
+        os._exit(128 + number)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,36 @@
+"""What a command shows while it works: a bar on a terminal, and a word before the first compilation."""
+
+import contextlib
+import functools
+import sys
+from collections.abc import Iterator
+
+from exact.listeners import on_compile
+from profalign.cli.process import say
+from profalign.options import Progress
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    say("compiling for this machine; this happens once, and takes up to a minute")
+
+
+@contextlib.contextmanager
+def display(quiet: bool) -> Iterator[Progress | None]:
+    if not quiet:
+        on_compile.append(_announce_compiling)
+    if quiet or not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("reading", total=None)
+        # A total just out of reach keeps the clock running between stages.
+        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total * 1.0001)

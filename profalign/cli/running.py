@@ -1,0 +1,81 @@
+"""What every command does around its library call: check the destinations, run, write, and sum up."""
+
+import json
+import os
+from collections.abc import Callable
+from typing import Any
+
+from profalign.alignment import Alignment
+from profalign.cli.process import say
+from profalign.cli.progress import display
+from profalign.errors import InputError
+from profalign.formats import check_writable
+from profalign.formats.names import listed, require_unique
+from profalign.formats.output import atomic_writer, check_destination
+from profalign.formats.writing import choose_format
+from profalign.records import load
+
+DESTINATIONS = ("output", "report", "html", "tree_out")
+
+
+def check_destinations(flags: dict[str, Any]) -> dict[str, str]:
+    """Take the destinations that were given out of the flags."""
+    paths = {name: path for name in DESTINATIONS if (path := flags.pop(name, None)) is not None}
+    seen: dict[str, str] = {}
+    for name, path in paths.items():
+        check_destination(path)
+        first = seen.setdefault(os.path.realpath(path), name)
+        if first != name and not path.startswith("/dev/"):
+            raise InputError(f"{path}: --{first} and --{name} name the same file".replace("tree_out", "tree-out"))
+    return paths
+
+
+def write_text(path: str, text: str) -> None:
+    with atomic_writer(path) as file:
+        file.write(text.encode(errors="backslashreplace"))
+
+
+def write_json(path: str, report: dict[str, Any]) -> None:
+    write_text(path, json.dumps(report, indent=1) + "\n")
+
+
+def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any]) -> Alignment:
+    """The flags that are not about output go to the call as keywords."""
+    paths, format, quiet = check_destinations(flags), flags.pop("format"), flags.pop("quiet")
+    inputs = [load(source) for source in sources]
+    names = [name for records in inputs for name in records.names]
+    check_writable(names, paths["output"], format)
+    if "tree_out" in paths:
+        require_unique(names, "--tree-out")
+    if "html" in paths or choose_format(paths["output"], format) == "stockholm":
+        flags["confidence"] = True
+    elif "report" not in paths:
+        flags["confidence"] = False
+    with display(quiet) as progress:
+        result = call(*inputs, **flags, progress=progress, lazy_rows="html" not in paths)
+    result.write(paths["output"], format)
+    if "tree_out" in paths:
+        write_text(paths["tree_out"], f"{result.tree}".rstrip("\n") + "\n")
+    if "html" in paths:
+        from profalign.view.html import render
+
+        write_text(paths["html"], render(result))
+    if "report" in paths:
+        write_json(paths["report"], result.report)
+    for warning in result.report["warnings"]:
+        say(f"warning: {warning}")
+    if not quiet:
+        if turned := result.report.get("reversed"):
+            say(f"reverse-complemented: {listed(turned)}")
+        say(summary(result.report))
+    return result
+
+
+def summary(report: dict[str, Any]) -> str:
+    if "optimal" in report:
+        proof = f"score {report['score']:.10g}, " + (
+            "proved optimal" if report["optimal"] else f"bound {report['bound']:.10g}"
+        )
+    else:
+        proof = f"{report['merges_proved']:,} of {report['merges']:,} merges proved"
+    return f"{report['sequences']:,} sequences, {report['columns']:,} columns, {proof}, {report['seconds']:.2f} s"

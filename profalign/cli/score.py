@@ -1,0 +1,26 @@
+"""`profalign score`."""
+
+from typing import Any
+
+import click
+
+import profalign
+from profalign.cli import flags, running
+from profalign.cli.process import say
+from profalign.cli.progress import display
+
+
+@click.command()
+@click.argument("alignment", metavar="ALN")
+@click.option("--reference", metavar="REF", help="Also give Q and TC against this alignment's upper-case columns.")
+@flags.running
+@flags.scoring
+def score(alignment: str, **given: Any) -> None:
+    """Print an alignment's score and gap count as JSON."""
+    paths = running.check_destinations(given)
+    with display(given.pop("quiet")) as progress:
+        report = profalign.score(alignment, **given, progress=progress)
+    for path in paths.values():
+        running.write_json(path, report)
+    for warning in report["warnings"]:
+        say(f"warning: {warning}")

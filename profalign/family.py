@@ -1,0 +1,54 @@
+"""A job's sequences, end to end, as numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from profalign.layout import Ints, ranges, starts_of
+
+Codes = NDArray[np.uint8]
+_PROTEIN_STAND_INS = {"U": "C", "O": "K"}
+_NUCLEOTIDE_STAND_INS = {"U": "T", "T": "U"}
+
+
+@dataclass(frozen=True)
+class Family:
+    text: Codes  # upper-case ASCII
+    start: Ints  # [sequences + 1]
+    alphabet: str  # protein, dna or rna
+
+    @classmethod
+    def of(cls, sequences: Sequence[str], alphabet: str) -> Self:
+        text = np.frombuffer(bytearray("".join(sequences).upper(), "ascii"), np.uint8)
+        return cls(text, starts_of([len(sequence) for sequence in sequences]), alphabet)
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.start)
+
+    def sequence(self, member: int) -> Codes:
+        return self.text[self.start[member] : self.start[member + 1]]
+
+    def take(self, members: Ints) -> "Family":
+        if len(members) == 1:
+            text = self.sequence(members[0])
+            return Family(text, np.array([0, len(text)]), self.alphabet)
+        lengths = self.start[members + 1] - self.start[members]
+        return Family(self.text[ranges(self.start, members)], starts_of(lengths), self.alphabet)
+
+
+def code_table(letters: str, alphabet: str) -> Codes:
+    """Each ASCII code's place in `letters`; failing that its stand-in's, the wildcard's, or the place after them."""
+    stand_ins, wildcard = (_PROTEIN_STAND_INS, "X") if alphabet == "protein" else (_NUCLEOTIDE_STAND_INS, "N")
+    table = np.full(128, letters.index(wildcard) if wildcard in letters else len(letters), np.uint8)
+    for letter, stand_in in stand_ins.items():
+        if stand_in in letters:
+            table[ord(letter)] = letters.index(stand_in)
+    table[list(letters.encode())] = range(len(letters))
+    return table

@@ -1,0 +1,95 @@
+"""An alignment without its letters: the column in which each letter stands."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Places = NDArray[np.int32]
+GAP = ord("-")
+
+
+def starts_of(lengths: Sequence[int] | NDArray) -> Ints:
+    start = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=start[1:])
+    return start
+
+
+def ranges(start: Ints, rows: Ints) -> Ints:
+    """The indices start[row]..start[row + 1] - 1 of each row, end to end."""
+    lengths = start[rows + 1] - start[rows]
+    packed = starts_of(lengths)
+    return np.repeat(start[rows] - packed[:-1], lengths) + np.arange(packed[-1])
+
+
+@dataclass(frozen=True)
+class Layout:
+    members: Ints  # [rows] each row's number among the job's sequences
+    start: Ints  # [rows + 1] row r has letters start[r]..start[r + 1] - 1
+    places: Places  # [letters] ascending within a row
+    width: int
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[str], first_member: int = 0, keep_empty: bool = False) -> Self:
+        """Columns that hold only gaps are dropped, unless they are to be kept."""
+        places = [np.flatnonzero(np.frombuffer(row.encode(), np.uint8) != GAP).astype(np.int32) for row in rows]
+        members = np.arange(first_member, first_member + len(rows))
+        fields = members, starts_of([len(row) for row in places]), np.concatenate(places)
+        return cls(*fields, len(rows[0])) if keep_empty else cls.compact(*fields)
+
+    @classmethod
+    def compact(cls, members: Ints, start: Ints, places: Places) -> Self:
+        used = np.zeros(places.max(initial=-1) + 1, bool)
+        used[places] = True
+        return cls(members, start, (np.cumsum(used, dtype=np.int32) - 1)[places], int(used.sum()))
+
+    @classmethod
+    def single(cls, member: int, length: int) -> Self:
+        return cls(np.array([member]), np.array([0, length]), np.arange(length, dtype=np.int32), length)
+
+    def row(self, row: int) -> Places:
+        return self.places[self.start[row] : self.start[row + 1]]
+
+    def part(self, rows: Ints) -> Self:
+        """Some rows, which keep their columns, used or not."""
+        start = starts_of(self.start[rows + 1] - self.start[rows])
+        return type(self)(self.members[rows], start, self.places[ranges(self.start, rows)], self.width)
+
+    def take(self, rows: Ints) -> Self:
+        """The alignment of some rows."""
+        part = self.part(rows)
+        return self.compact(part.members, part.start, part.places)
+
+    def in_member_order(self) -> Self:
+        return self.part(np.argsort(self.members))
+
+    def merged(self, other: "Layout", path: NDArray[np.int8]) -> "Layout":
+        places = np.concatenate([np.flatnonzero(path & 1)[self.places], np.flatnonzero(path & 2)[other.places]])
+        start = np.concatenate([self.start, other.start[1:] + self.start[-1]])
+        return Layout(np.concatenate([self.members, other.members]), start, places.astype(np.int32), len(path))
+
+
+@dataclass(frozen=True)
+class Rows(Sequence[str]):
+    """A layout's rows as text, each made when it is asked for."""
+
+    layout: Layout
+    sequences: Sequence[str]  # by row
+    gap: str = "-"
+
+    def __len__(self) -> int:
+        return len(self.layout.members)
+
+    def __getitem__(self, row: Any) -> Any:
+        chosen = range(len(self))[row]
+        if isinstance(chosen, range):
+            return [self[k] for k in chosen]
+        text = np.full(self.layout.width, ord(self.gap), np.uint8)
+        text[self.layout.row(chosen)] = np.frombuffer(self.sequences[chosen].encode(), np.uint8)
+        return text.tobytes().decode()
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.__getitem__, range(len(self)))

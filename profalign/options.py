@@ -1,0 +1,103 @@
+"""The options that every job shares, checked before any work or heavy import."""
+
+import numbers
+import os
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import TypedDict
+
+from profalign.alphabet import ALPHABETS
+from profalign.errors import InputError
+
+Progress = Callable[[str, float, float], None]
+"""Called with the stage's name, the work done and the work in all."""
+FilePath = str | os.PathLike[str]
+MODES = ("auto", "fast", "accurate")
+OBJECTIVES = ("sp", "context", "posterior")
+WEIGHTS = ("none", "tree")
+METHODS = ("exact", "optimistic", "pessimistic")
+SPACES = ("auto", "quadratic", "linear")
+PRUNINGS = ("both", "dominance", "bound", "none")
+COSTS = ("gap_open", "gap_extend", "terminal_open", "terminal_extend")
+LARGEST_COST = 1e9  # keeps every table far from single precision's limit
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every library call takes: those of `Scoring`, then those of `Running`."""
+
+    mode: str
+    objective: str | None
+    matrix: FilePath | None
+    model: FilePath | None
+    gap_open: float | None
+    gap_extend: float | None
+    terminal_open: float | None
+    terminal_extend: float | None
+    weights: str | None
+    alphabet: str | None
+    threads: int | None
+    progress: Progress | None
+    codon: bool
+    genetic_code: int
+    confidence: bool | None
+    trim: float | None
+    lazy_rows: bool
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """What the user asked for. None means the default for the input at hand."""
+
+    mode: str = "auto"
+    objective: str | None = None
+    matrix: FilePath | None = None
+    model: FilePath | None = None
+    gap_open: float | None = None
+    gap_extend: float | None = None
+    terminal_open: float | None = None
+    terminal_extend: float | None = None
+    weights: str | None = None
+    alphabet: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("mode", self.mode, MODES)
+        for name, choices in (("objective", OBJECTIVES), ("weights", WEIGHTS), ("alphabet", ALPHABETS)):
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+        for name in COSTS:
+            check_number(name, getattr(self, name), 0, LARGEST_COST)
+        if self.matrix is not None and self.objective not in (None, "sp"):
+            raise InputError(f"--matrix: a matrix is used alone, so it cannot go with --objective {self.objective}")
+
+
+@dataclass(frozen=True)
+class Running:
+    """How the job runs, and what its result holds."""
+
+    threads: int | None = None
+    progress: Progress | None = None
+    codon: bool = False
+    genetic_code: int = 1
+    confidence: bool | None = None  # None: only if the posteriors are at hand anyway
+    trim: float | None = None
+    lazy_rows: bool = False  # make each row's text when it is asked for, to write a huge alignment in little memory
+
+    def __post_init__(self) -> None:
+        check_number("threads", self.threads, 1, 4096, whole=True)
+        check_number("trim", self.trim, 0, 1)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{flag(name)}: {value!r} is not one of {', '.join(choices)}")
+
+
+def check_number(name: str, value: float | None, low: float, high: float, whole: bool = False) -> None:
+    if value is None:
+        return
+    if not (isinstance(value, numbers.Integral if whole else numbers.Real) and low <= value <= high):
+        raise InputError(f"{flag(name)}: {value!r} is not a {'whole ' * whole}number from {low:g} to {high:g}")

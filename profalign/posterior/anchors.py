@@ -1,0 +1,122 @@
+"""Anchor vectors: for a letter or a column, its weight on each letter of the representatives (the anchors).
+
+Two letters support each other by the dot product of their vectors, which is a round of probabilistic consistency
+(Do et al. 2005). A column's vector is the weighted sum of its letters', so groups merge without visiting row pairs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined, kernel
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+class Sparse(NamedTuple):
+    """Row r has the entries start[r]..start[r + 1] - 1, in no special order."""
+
+    start: Ints
+    index: NDArray[np.int32]  # type: ignore[assignment]
+    values: Floats
+
+
+@kernel
+def from_entries(rows: NDArray[np.int32], index: NDArray[np.int32], values: Floats, height: int) -> Sparse:
+    start = np.zeros(height + 2, np.int64)
+    for row in rows:
+        start[row + 2] += 1
+    for row in range(height):
+        start[row + 2] += start[row + 1]
+    result = Sparse(start[:-1], np.empty(len(rows), np.int32), np.empty(len(rows)))
+    for entry, row in enumerate(rows):
+        result.index[start[row + 1]], result.values[start[row + 1]] = index[entry], values[entry]
+        start[row + 1] += 1
+    return result
+
+
+@kernel
+def transpose(matrix: Sparse, width: int) -> Sparse:
+    rows = np.empty(len(matrix.index), np.int32)
+    for row in range(len(matrix.start) - 1):
+        rows[matrix.start[row] : matrix.start[row + 1]] = row
+    return from_entries(matrix.index, rows, matrix.values, width)
+
+
+@kernel
+def product(left: Sparse, right: Sparse, width: int, cutoff: float) -> Sparse:
+    """The matrix product of non-negative matrices, with sorted rows, without the entries up to the cutoff."""
+    start, total = np.zeros(len(left.start), np.int64), np.zeros(width)
+    index, values, count = np.empty(len(left.index) + width, np.int32), np.empty(len(left.index) + width), 0
+    touched = np.zeros(width // 8 + 1, np.bool_)  # by groups of eight, so that a scan can skip most of `total`
+    for row in range(len(start) - 1):
+        if count + width > len(index):
+            index, values = np.concatenate((index, index)), np.concatenate((values, values))
+        for entry in range(left.start[row], left.start[row + 1]):
+            _add_row(right, left.index[entry], left.values[entry], total, touched)
+        if left.start[row + 1] > left.start[row]:
+            count = _drain(total, touched, cutoff, index, values, count)
+        start[row + 1] = count
+    return Sparse(start, index[:count].copy(), values[:count].copy())
+
+
+@inlined
+def _add_row(matrix: Sparse, row: int, factor: float, total: Floats, touched: NDArray[np.bool_]) -> None:
+    for entry in range(np.uint64(matrix.start[row]), np.uint64(matrix.start[row + 1])):
+        column = np.uint32(matrix.index[entry])
+        total[column] += factor * matrix.values[entry]
+        touched[np.uint32(column >> 3)] = True
+
+
+@inlined
+def _drain(
+    total: Floats, touched: NDArray[np.bool_], cutoff: float, index: NDArray[np.int32], values: Floats, count: int
+) -> int:
+    for group in range(len(touched)):
+        if touched[group]:
+            touched[group] = False
+            for column in range(8 * group, min(8 * group + 8, len(total))):
+                index[count], values[count] = column, total[column]
+                count += total[column] > cutoff
+                total[column] = 0.0
+    return count
+
+
+@kernel
+def join(a: Sparse, b: Sparse, path: NDArray[np.int8]) -> Sparse:
+    """The columns' vectors after a merge. Rows must be sorted, and stay so."""
+    size = len(a.index) + len(b.index)
+    start, index, values = np.zeros(len(path) + 1, np.int64), np.empty(size, np.int32), np.empty(size)
+    i = j = count = 0
+    for column, move in enumerate(path):
+        p, q = a.start[i], b.start[j]
+        i, j = i + (move & 1), j + (move >> 1)
+        a_end = a.start[i]
+        for entry in range(q, b.start[j]):
+            anchor, value = b.index[entry], b.values[entry]
+            while p < a_end and a.index[p] < anchor:
+                index[count], values[count] = a.index[p], a.values[p]
+                p, count = p + 1, count + 1
+            if p < a_end and a.index[p] == anchor:
+                value, p = value + a.values[p], p + 1
+            index[count], values[count] = anchor, value
+            count += 1
+        for entry in range(p, a_end):
+            index[count], values[count] = a.index[entry], a.values[entry]
+            count += 1
+        start[column + 1] = count
+    return Sparse(start, index[:count], values[:count])
+
+
+def stacked(parts: list[Sparse]) -> Sparse:
+    if len(parts) == 1:
+        return parts[0]
+    offsets = np.cumsum([0] + [len(part.index) for part in parts])
+    start = np.concatenate([part.start[:-1] + offset for part, offset in zip(parts, offsets)] + [offsets[-1:]])
+    return Sparse(start, np.concatenate([p.index for p in parts]), np.concatenate([p.values for p in parts]))
+
+
+def row_numbers(matrix: Sparse) -> NDArray[np.int32]:
+    return np.repeat(np.arange(len(matrix.start) - 1, dtype=np.int32), np.diff(matrix.start))

@@ -1,0 +1,190 @@
+"""Posteriors of one sequence against eight others, one in each lane, under the model's conditional random field.
+
+The states are match, and a short and a long gap on each side; an alignment starts and ends at any match. Values are
+rescaled every few rows, so nothing overflows. Only a block of rows is held; earlier ones are redone from checkpoints.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined, kernel, tight_kernel
+from exact.vector import (
+    LANES,
+    Vector,
+    lanes_above,
+    load,
+    maximum,
+    multiply_add,
+    nearest_whole,
+    power_of_two,
+    splat,
+    store,
+    widen,
+)
+
+Singles = NDArray[np.float32]
+Floats = NDArray[np.float64]
+CUTOFF = 0.01
+RESCALE_EVERY = 8
+FLOOR = 1e-240  # the least weight of a start or an end: no subnormals, and both passes see the same model
+ANY, SHORT, LONG = 0, 1, 2  # a state's lines: all that can precede a match, and the two gaps that run down
+
+
+class Query(NamedTuple):
+    codes: NDArray[np.uint8]  # [m]
+    context: Singles  # [m, c]
+    gaps: Floats  # [m + 1, 4] exp of minus the costs in each slot
+    edge: float  # the factor for starting or ending at a sequence's end
+
+
+class Targets(NamedTuple):
+    """Column j is letter j, counted from 1. Scores are in bits."""
+
+    letter_scores: Singles  # [letters, n + 1, lane]
+    context: Singles  # [n + 1, c, lane]
+    gaps: Floats  # [n + 1, 4, lane]
+    ends: Floats  # [n + 1, lane] the weight of ending here; 0 past the lane's length
+    first_anchor: NDArray[np.int64]  # [lane] the number of the lane's first letter
+
+
+class Block(NamedTuple):
+    matches: Floats  # [rows, n + 1, lane] forward values
+    odds: Singles  # [rows, n + 1, lane]
+    factors: Floats  # [m + 1, lane] the rescaling after each row that has one
+
+
+@inlined
+def _two_to_the(bits: Vector) -> Vector:
+    low = splat(np.float32(-40))
+    bits = maximum(low, splat(np.float32(0)) - maximum(low, splat(np.float32(0)) - bits))
+    whole = nearest_whole(bits)
+    rest = bits - whole
+    series = multiply_add(rest, splat(np.float32(0.0096181)), splat(np.float32(0.0555041)))
+    series = multiply_add(rest, series, splat(np.float32(0.2402265)))
+    series = multiply_add(rest, series, splat(np.float32(0.6931472)))
+    return multiply_add(rest, series, splat(np.float32(1))) * power_of_two(whole)
+
+
+@inlined
+def _fill_odds(query: Query, targets: Targets, i: int, odds: Singles) -> None:
+    size, scores, own = query.context.shape[1], targets.letter_scores[query.codes[i - 1]], query.context[i - 1]
+    for j in range(1, len(odds)):
+        even, odd = load(scores, j * LANES), splat(np.float32(0))
+        for first in range(0, size, LANES):
+            for d in range(0, LANES, 2):
+                at = (j * size + first + d) * LANES
+                even = multiply_add(splat(own[np.uint64(first + d)]), load(targets.context, at), even)
+                odd = multiply_add(splat(own[np.uint64(first + d + 1)]), load(targets.context, at + LANES), odd)
+        store(odds, j * LANES, even + odd)
+    for j in range(1, len(odds)):
+        store(odds, j * LANES, _two_to_the(load(odds, j * LANES)))
+
+
+@inlined
+def _line(lines: Floats, j: int, field: int) -> Vector:
+    return load(lines, (j * lines.shape[1] + field) * LANES)
+
+
+@inlined
+def _set_lines(state: Floats, j: int, onward: Vector, short: Vector, long: Vector) -> None:
+    store(state, (3 * j + ANY) * LANES, onward)
+    store(state, (3 * j + SHORT) * LANES, short)
+    store(state, (3 * j + LONG) * LANES, long)
+
+
+@inlined
+def _scale(state: Floats, factor: Vector) -> None:
+    """Column 0 holds the weight of a start (or an end) in its first line, and the total so far in its second."""
+    for at in range(0, state.size, LANES):
+        store(state, at, load(state, at) * factor)
+    store(state, 0, maximum(load(state, 0), splat(FLOOR)))
+
+
+@tight_kernel
+def _forward(query: Query, targets: Targets, first: int, end: int, state: Floats, block: Block) -> None:
+    for i in range(first, end):
+        odds, matches = block.odds[i - first], block.matches[i - first]
+        _fill_odds(query, targets, i, odds)
+        start = load(state, 0) * splat(query.edge if i == 1 else 1.0)
+        before = start * splat(query.edge)
+        short_open, short_extend = splat(query.gaps[i, 0]), splat(query.gaps[i, 1])
+        long_open, long_extend = splat(query.gaps[i, 2]), splat(query.gaps[i, 3])
+        across_short = across_long = ended = splat(0.0)
+        for j in range(1, len(state)):
+            match = widen(load(odds, j * LANES)) * before
+            store(matches, j * LANES, match)
+            ended = multiply_add(match, load(targets.ends, j * LANES), ended)
+            before, short, long = _line(state, j, ANY) + start, _line(state, j, SHORT), _line(state, j, LONG)
+            onward = (short + long) + (across_short + across_long) + match
+            short = multiply_add(match, _line(targets.gaps, j, 0), short * _line(targets.gaps, j, 1))
+            long = multiply_add(match, _line(targets.gaps, j, 2), long * _line(targets.gaps, j, 3))
+            _set_lines(state, j, onward, short, long)
+            across_short = multiply_add(across_short, short_extend, match * short_open)
+            across_long = multiply_add(across_long, long_extend, match * long_open)
+        total = multiply_add(ended, splat(query.edge if i == len(query.codes) else 1.0), load(state, LANES))
+        store(state, LANES, total)
+        if i % RESCALE_EVERY == 0:
+            largest = maximum(total, splat(1.0))
+            for j in range(len(state)):
+                largest = maximum(largest, _line(state, j, ANY))
+            store(block.factors, i * LANES, splat(1.0) / largest)
+            _scale(state, load(block.factors, i * LANES))
+
+
+@tight_kernel
+def _backward_row(
+    query: Query, targets: Targets, i: int, held: int, state: Floats, block: Block, found: Floats, count: int
+) -> int:
+    """Append (letter, anchor, probability) for each likely pair of row i, which is row `held` of the block."""
+    if i % RESCALE_EVERY == 0:
+        _scale(state, load(block.factors, i * LANES))
+    odds, matches = block.odds[held], block.matches[held]
+    end = load(state, 0) * splat(query.edge if i == len(query.codes) else 1.0)
+    short_open, short_extend = splat(query.gaps[i, 0]), splat(query.gaps[i, 1])
+    long_open, long_extend = splat(query.gaps[i, 2]), splat(query.gaps[i, 3])
+    across_short = across_long = onward = splat(0.0)
+    for j in range(len(state) - 1, 0, -1):
+        short, long = _line(state, j, SHORT), _line(state, j, LONG)
+        match = multiply_add(end, load(targets.ends, j * LANES), onward)
+        match = multiply_add(short, _line(targets.gaps, j, 0), multiply_add(long, _line(targets.gaps, j, 2), match))
+        match = multiply_add(across_short, short_open, multiply_add(across_long, long_open, match))
+        short = multiply_add(short, _line(targets.gaps, j, 1), onward)
+        long = multiply_add(long, _line(targets.gaps, j, 3), onward)
+        across_short = multiply_add(across_short, short_extend, onward)
+        across_long = multiply_add(across_long, long_extend, onward)
+        onward = _line(state, j, ANY)
+        _set_lines(state, j, match * widen(load(odds, j * LANES)), short, long)
+        posterior = match * load(matches, j * LANES)
+        likely = lanes_above(posterior, splat(CUTOFF))
+        if likely:
+            store(matches, j * LANES, posterior)
+            for lane in range(LANES):
+                found[count, 0], found[count, 1] = i - 1, targets.first_anchor[lane] + j - 1
+                found[count, 2] = matches[j, lane]
+                count += likely >> lane & 1 if count + 1 < len(found) else 0
+    return count
+
+
+@kernel
+def likely_pairs(query: Query, targets: Targets, block_rows: int) -> Floats:
+    """[pairs, 3]: a letter of the query, a letter of a target, and the probability that they are aligned."""
+    m, columns = len(query.codes), len(targets.ends)
+    blocks, held = (m + block_rows - 1) // block_rows, (min(block_rows, m), columns, LANES)
+    block = Block(np.empty(held), np.empty(held, np.float32), np.empty((m + 1, LANES)))
+    checkpoints, backward = np.zeros((blocks + 1, columns, 3, LANES)), np.zeros((columns, 3, LANES))
+    checkpoints[0, 0, 0] = 1.0
+    for k in range(blocks):
+        for at in range(0, backward.size, LANES):
+            store(checkpoints[k + 1], at, load(checkpoints[k], at))
+        _forward(query, targets, k * block_rows + 1, min((k + 1) * block_rows, m) + 1, checkpoints[k + 1], block)
+    store(backward, 0, splat(1.0) / maximum(load(checkpoints[blocks], LANES), splat(FLOOR)))
+    found, count = np.empty((int(LANES * min(m, columns) / CUTOFF) + 1, 3)), np.int64(0)  # untouched pages are free
+    for k in range(blocks - 1, -1, -1):
+        first, end = k * block_rows + 1, min((k + 1) * block_rows, m) + 1
+        if k < blocks - 1:
+            _forward(query, targets, first, end, checkpoints[k], block)
+        for i in range(end - 1, first - 1, -1):
+            count = _backward_row(query, targets, i, i - first, backward, block, found, count)
+    return found[:count].copy()

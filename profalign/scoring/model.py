@@ -1,0 +1,98 @@
+"""The context model's file: a NumPy `.npz` archive of plain arrays, never a pickle. `docs/scoring.md` lists them."""
+
+import functools
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.vector import LANES
+from profalign.errors import InputError
+from profalign.family import Codes, Family, code_table
+from profalign.scoring.network import GAP_FIELDS, Network, Singles, read_context
+
+FORMAT_VERSION = 1
+LARGEST_UNPACKED = 64 << 20
+
+
+@dataclass(frozen=True)
+class Model:
+    letters: str  # the last is the wildcard
+    network: Network
+    matrix: NDArray[np.float64]  # in nats
+    gap_costs: NDArray[np.float64]  # [GAP_FIELDS]
+    edge_bonus: float  # for an alignment that starts or ends at a sequence's end
+    origin: str
+    codes: Codes
+
+    def read(self, family: Family) -> tuple[Codes, Singles, Singles]:
+        """Letter codes, context vectors and gap offsets."""
+        codes = self.codes[family.text]
+        return codes, *read_context(self.network, codes, family.start)
+
+
+@functools.cache
+def built_in_model(alphabet: str) -> Model:
+    return load_model(
+        Path(__file__).parent / "models" / ("protein.npz" if alphabet == "protein" else "dna.npz"), alphabet
+    )
+
+
+def load_model(path: Path, alphabet: str) -> Model:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
+                raise ValueError("it is too large")
+        with np.load(path, allow_pickle=False) as archive:
+            model = _from_arrays(dict(archive), alphabet)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    except KeyError as error:
+        raise InputError(f"{path}: not a context model: it has no array {error}") from None
+    except (ValueError, TypeError, IndexError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path}: not a usable context model: {error}") from None
+    return model
+
+
+def _from_arrays(arrays: dict[str, NDArray], alphabet: str) -> Model:
+    if int(arrays["version"]) != FORMAT_VERSION:
+        raise ValueError(f"it has format version {arrays['version']}, and this release reads {FORMAT_VERSION}")
+    letters = str(arrays["letters"])
+    if letters[-1] != ("X" if alphabet == "protein" else "N"):
+        raise ValueError(f"its letters {letters} are not for {alphabet}")
+    _check_shapes(arrays, len(letters))
+    typed = {name: np.int64 if name == "dilations" else np.float32 for name in Network._fields}
+    network = Network(**{name: np.ascontiguousarray(arrays[name], kind) for name, kind in typed.items()})
+    matrix, gap_costs, bonus = arrays["matrix"].astype(float), arrays["gap_costs"].astype(float), arrays["edge_bonus"]
+    return Model(
+        letters, network, matrix, gap_costs, float(bonus), str(arrays["origin"]), code_table(letters, alphabet)
+    )
+
+
+def _check_shapes(arrays: dict[str, NDArray], letters: int) -> None:
+    """The kernels check no bounds, so a file must not be able to mislead them."""
+    (channels, outputs), layers = arrays["head"].shape, len(arrays["dilations"])
+    shapes = {
+        "window": (len(arrays["window"]), letters, channels),
+        "window_bias": (channels,),
+        "layers": (layers, 3 * channels, channels),
+        "layer_bias": (layers, channels),
+        "dilations": (layers,),
+        "head": (channels, outputs),
+        "head_bias": (outputs,),
+        "matrix": (letters, letters),
+        "gap_costs": (GAP_FIELDS,),
+        "edge_bonus": (),
+    }
+    for name, shape in shapes.items():
+        if arrays[name].shape != shape or not np.isfinite(arrays[name]).all():
+            raise ValueError(f"{name} must be finite and of shape {shape}")
+    if channels % LANES or outputs % LANES or not channels or outputs < 2 * GAP_FIELDS:
+        raise ValueError(f"channels and outputs must be positive multiples of {LANES}")
+    if ((arrays["dilations"] < 1) | (arrays["dilations"] > 1000)).any() or (
+        arrays["matrix"] != arrays["matrix"].T
+    ).any():
+        raise ValueError("dilations must be from 1 to 1000, and the matrix symmetric")

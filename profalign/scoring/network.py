@@ -1,0 +1,84 @@
+"""The context network's forward pass. Each letter's result depends on its own sequence alone, to the last bit."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined, kernel
+from exact.vector import LANES, load, maximum, multiply_add, splat, store
+
+Singles = NDArray[np.float32]
+GAP_FIELDS = 4  # short open, short extend, long open, long extend
+TILE = 4  # letters that a layer takes at once
+
+
+class Network(NamedTuple):
+    window: Singles  # [taps, letters, channels]
+    window_bias: Singles  # [channels]
+    layers: Singles  # [layers, 3 * channels, channels] dilated and residual
+    layer_bias: Singles  # [layers, channels]
+    dilations: NDArray[np.int64]  # [layers]
+    head: Singles  # [channels, context + 2 * GAP_FIELDS]: a vector, then offsets for the slots before and after
+    head_bias: Singles
+
+
+@kernel
+def read_context(network: Network, codes: NDArray[np.uint8], start: NDArray[np.int64]) -> tuple[Singles, Singles]:
+    """Each letter's context vector, and each slot's offsets to the gap costs, indexed as in `Letters`."""
+    size, channels, margin = network.head.shape[1] - 2 * GAP_FIELDS, len(network.window_bias), 0
+    for dilation in network.dilations:
+        margin = max(margin, dilation)
+    context = np.empty((len(codes), size), np.float32)
+    offsets = np.zeros((len(codes) + len(start) - 1, GAP_FIELDS), np.float32)
+    for row in range(len(start) - 1):
+        first, length = start[row], start[row + 1] - start[row]
+        hidden = np.zeros((length + 2 * margin + TILE, channels), np.float32)
+        output = np.empty((length + TILE, max(channels, network.head.shape[1])), np.float32)
+        _first_layer(network, codes[first : first + length], hidden[margin:])
+        for layer, dilation in enumerate(network.dilations):
+            _affine(hidden[margin - dilation :], dilation, network.layers[layer], network.layer_bias[layer], output)
+            for i in range(length):
+                for c in range(channels):
+                    hidden[margin + i, c] += max(output[i, c], np.float32(0))
+        _affine(hidden[margin:], margin, network.head, network.head_bias, output)
+        for i in range(length):
+            for d in range(size):
+                context[first + i, d] = output[i, d]
+            for field in range(GAP_FIELDS):
+                offsets[first + row + i, field] += output[i, size + field]
+                offsets[first + row + i + 1, field] += output[i, size + GAP_FIELDS + field]
+    return context, offsets
+
+
+@inlined
+def _first_layer(network: Network, codes: NDArray[np.uint8], hidden: Singles) -> None:
+    taps, letters, channels = network.window.shape
+    for i in range(len(codes)):
+        left = i - taps // 2
+        for c in range(0, channels, LANES):
+            total = load(network.window_bias, c)
+            for tap in range(max(0, -left), min(taps, len(codes) - left)):
+                total = total + load(network.window, (tap * letters + codes[left + tap]) * channels + c)
+            store(hidden, i * channels + c, maximum(total, splat(np.float32(0))))
+
+
+@inlined
+def _affine(hidden: Singles, dilation: int, weights: Singles, bias: Singles, output: Singles) -> None:
+    """output[i] = bias + weights applied to hidden[i], hidden[i + dilation], ... end to end."""
+    channels, width, stride = hidden.shape[1], weights.shape[1], output.shape[1]
+    for i in range(0, len(output) - TILE, TILE):
+        for o in range(0, width, LANES):
+            first = second = third = fourth = load(bias, o)
+            for tap in range(len(weights) // channels):
+                inputs = hidden[i + tap * dilation :]
+                for c in range(channels):
+                    weight = load(weights, (tap * channels + c) * width + o)
+                    first = multiply_add(splat(inputs[0, c]), weight, first)
+                    second = multiply_add(splat(inputs[1, c]), weight, second)
+                    third = multiply_add(splat(inputs[2, c]), weight, third)
+                    fourth = multiply_add(splat(inputs[3, c]), weight, fourth)
+            store(output, i * stride + o, first)
+            store(output, (i + 1) * stride + o, second)
+            store(output, (i + 2) * stride + o, third)
+            store(output, (i + 3) * stride + o, fourth)

@@ -1,0 +1,144 @@
+"""The objective for one list of sequences. Every stage optimises this one score, so that none undoes another."""
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exact.merge import group, solver
+from exact.merge.group import Floats, Group, Letters, Path
+from exact.merge.shapes import diagonal
+from exact.merge.side import NO_SUPPORT, Support, through_matrix
+from exact.merge.solver import Merged, Method
+from profalign.family import Family
+from profalign.layout import Ints, Layout, starts_of
+from profalign.posterior import anchors
+from profalign.posterior.anchors import Sparse
+from profalign.posterior.support import SupportTerm
+from profalign.runner import Runner
+from profalign.scoring.schemes import GapCosts, MatrixScheme, Scheme
+
+KEPT_LETTERS = 500_000  # up to here, every letter's features are computed once and kept
+CHUNK_LETTERS = 100_000
+
+
+class Summary(NamedTuple):
+    """All that a merge needs to know about some aligned rows."""
+
+    group: Group
+    anchors: Sparse | None  # by column
+
+
+@dataclass
+class Objective:
+    family: Family
+    scheme: Scheme
+    weights: Floats
+    support: SupportTerm | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._kept: dict[int, Letters] = {}
+        if len(self.family.text) <= KEPT_LETTERS:
+            self._keep(np.arange(len(self.family)))
+
+    def ready_for(self, members: Ints) -> "Objective":
+        """The same objective, holding what some rows need, for a task that will ask for it more than once."""
+        ready = copy.copy(self)
+        if (self.family.start[members + 1] - self.family.start[members]).sum() <= KEPT_LETTERS:
+            ready.support = self.support and self.support.ready_for(members)
+            if not self._kept:
+                ready._keep(members)
+        return ready
+
+    def _keep(self, members: Ints) -> None:
+        start, codes, context, gap_costs = self.scheme.letters(self.family.take(members))
+        self._kept = {
+            member: Letters(np.array([0, end - at]), codes[at:end], context[at:end], gap_costs[at + k : end + k + 1])
+            for k, (member, at, end) in enumerate(zip(members.tolist(), start.tolist(), start[1:].tolist()))
+        }
+
+    def letters(self, members: Ints) -> Letters:
+        if not self._kept or not len(members):
+            return self.scheme.letters(self.family.take(members))
+        if len(members) == 1:
+            return self._kept[members[0]]
+        _, *fields = zip(*(self._kept[member] for member in members.tolist()))
+        return Letters(starts_of([len(codes) for codes in fields[0]]), *map(np.concatenate, fields))
+
+    def gap_open(self, member: int) -> Floats:
+        """By slot: the cost of a gap after that many letters."""
+        return self.letters(np.array([member])).gap_costs[:, 0].copy()
+
+    def gap_extend(self, member: int) -> Floats:
+        return self.letters(np.array([member])).gap_costs[:, 1].copy()
+
+    def pair_scores(self, p: int, q: int) -> Floats:
+        """The unweighted score of each letter of p against each letter of q."""
+        a, b = (self.summary(Layout.single(k, len(self.family.sequence(k)))) for k in (p, q))
+        return self.column_scores(a, b) / (self.weights[p] * self.weights[q])
+
+    def column_scores(self, a: Summary, b: Summary) -> Floats:
+        """What the letter pairs score when a column of A is aligned with a column of B."""
+        scored = through_matrix(b.group.columns, self.scheme.matrix)
+        scores = np.einsum("if,jf->ij", a.group.columns[:-1, group.PROFILE :], scored[:-1, group.PROFILE :])
+        if (support := self._support(a, b)) is not NO_SUPPORT:
+            scores[anchors.row_numbers(Sparse(*support)), support.columns] += support.values
+        return scores
+
+    def summary(self, layout: Layout) -> Summary:
+        """Columns that the layout does not use stay, as empty ones."""
+        if len(layout.places) > CHUNK_LETTERS and len(layout.members) > 1:
+            halves = np.array_split(np.arange(len(layout.members)), 2)
+            return self.join(*(self.summary(layout.part(half)) for half in halves), path=diagonal(layout.width))
+        letters, weights = self.letters(layout.members), self.weights[layout.members]
+        summary = group.summarise(letters, weights, layout.places, layout.width, self.scheme.features)
+        return Summary(summary, self.support and self.support.by_column(layout, weights))
+
+    def join(self, a: Summary, b: Summary, path: Path) -> Summary:
+        joined = anchors.join(a.anchors, b.anchors, path) if a.anchors and b.anchors else None
+        return Summary(group.join(a.group, b.group, path), joined)
+
+    def merge(self, a: Summary, b: Summary, method: Method, runner: Runner, present: Path | None = None) -> Merged:
+        """The best merge. A `present` one is the incumbent, and comes back itself unless it is beaten."""
+        if solver.should_swap(a.group, b.group):
+            swapped = None if present is None else solver.swap(present)
+            merged = self.merge(b, a, method, runner, swapped)
+            return merged._replace(path=present if merged.path is swapped else solver.swap(merged.path))
+        problem = a.group, b.group, self.scheme.matrix
+        support = self._support(a, b)
+        incumbent = None if present is None else (present, solver.score_of(*problem, support, present))
+        return solver.merge(*problem, method, support, incumbent, runner.poll)
+
+    def score(self, layout: Layout) -> float:
+        return self.summary_score(self.summary(layout)) - self.self_score(layout.members)
+
+    def summary_score(self, summary: Summary) -> float:
+        """The alignment's score plus `self_score`, which no alignment changes: half the group merged with itself."""
+        own, path = summary.group, diagonal(len(summary.group.columns) - 1)
+        support = float(np.square(summary.anchors.values).sum()) if summary.anchors else 0.0
+        return (solver.score_of(own, own, self.scheme.matrix, NO_SUPPORT, path) + support) / 2
+
+    def self_score(self, members: Ints) -> float:
+        """Half of what the rows would score against themselves."""
+        total = 0.0
+        for part in np.array_split(members, 1 + len(members) // 256):
+            start, codes, context, _ = self.letters(part)
+            scores = self.scheme.matrix[codes, codes] + np.square(context, dtype=float).sum(axis=1)
+            total += (scores * np.repeat(self.weights[part] ** 2, np.diff(start))).sum()
+            if self.support:
+                total += sum(np.square(self.support.vectors(k).values * self.weights[k]).sum() for k in part.tolist())
+        return float(total / 2)
+
+    def _support(self, a: Summary, b: Summary) -> Support:
+        if not (self.support and a.anchors and b.anchors):
+            return NO_SUPPORT
+        by_anchor = anchors.transpose(b.anchors, self.support.anchors)
+        return Support(*anchors.product(a.anchors, by_anchor, len(b.group.columns) - 1, 0.0))
+
+
+def count_gaps(family: Family, layout: Layout) -> int:
+    """The gaps in all the pairwise alignments that the layout holds: the cost when each costs 1 and nothing else does."""
+    counting = MatrixScheme(np.zeros((1, 1)), np.zeros(128, np.uint8), GapCosts(1.0, 0.0, 1.0, 0.0))
+    return round(-Objective(family, counting, np.ones(len(family))).score(layout))

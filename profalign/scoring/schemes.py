@@ -1,0 +1,73 @@
+"""Schemes turn letters into what the solvers take: features, a matrix over them, and gap costs by slot."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.merge.group import Floats, Letters
+from profalign.family import Codes, Family, code_table
+from profalign.scoring.matrices import Matrix
+from profalign.scoring.model import Model
+from profalign.scoring.network import GAP_FIELDS
+
+
+class GapCosts(NamedTuple):
+    gap_open: float
+    gap_extend: float
+    terminal_open: float
+    terminal_extend: float
+
+    def by_slot(self, family: Family, factors: Floats) -> Floats:
+        costs = factors * np.array(self[:2])
+        first = family.start + np.arange(len(family.start))
+        costs[first[:-1]] = costs[first[1:] - 1] = self[2:]
+        return costs
+
+
+@dataclass(frozen=True)
+class MatrixScheme:
+    """The plain sum of pairs."""
+
+    matrix: Floats
+    codes: Codes
+    costs: GapCosts
+
+    @classmethod
+    def of(cls, matrix: Matrix, costs: GapCosts, family: Family) -> "MatrixScheme":
+        """Keep only the letters that the family has. One that the matrix cannot place scores 0."""
+        table, seen = code_table(matrix.letters, family.alphabet), np.zeros(128, bool)
+        seen[family.text] = True
+        used = np.unique(table[seen])
+        scores = np.pad(matrix.scores, (0, 1))[np.ix_(used, used)]
+        return cls(np.ascontiguousarray(scores), np.searchsorted(used, table).astype(np.uint8), costs)
+
+    @property
+    def features(self) -> int:
+        return len(self.matrix)
+
+    def letters(self, family: Family) -> Letters:
+        costs = self.costs.by_slot(family, np.ones((len(family.text) + len(family), 2)))
+        return Letters(family.start, self.codes[family.text], np.zeros((len(family.text), 0), np.float32), costs)
+
+
+@dataclass(frozen=True)
+class ContextScheme:
+    """The model's scores with affine gaps, whose costs rise and fall with the model's offsets."""
+
+    model: Model
+    matrix: Floats
+    costs: GapCosts
+    gap_response: Floats  # [GAP_FIELDS, 2] the relative change in opening and extension for each offset
+
+    @property
+    def features(self) -> int:
+        return len(self.matrix) + self.model.network.head.shape[1] - 2 * GAP_FIELDS
+
+    def letters(self, family: Family) -> Letters:
+        codes, context, offsets = self.model.read(family)
+        factors = np.maximum(1 + np.einsum("sf,fc->sc", offsets, self.gap_response), 0.1)
+        return Letters(family.start, codes, context, self.costs.by_slot(family, factors))
+
+
+Scheme = MatrixScheme | ContextScheme

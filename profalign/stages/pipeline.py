@@ -1,0 +1,97 @@
+"""The stages in order: merge up the tree, refine, polish."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from profalign.cluster import connect
+from profalign.layout import Layout
+from profalign.options import FilePath
+from profalign.scoring import defaults
+from profalign.stages.checkpoint import Checkpoint, fingerprint
+from profalign.stages.prepare import Setup
+from profalign.stages.progressive import PIPELINE, Merger, merge_up
+from profalign.stages.refine import Limits, Refined, Refiner
+from profalign.tree.copies import Copies
+from profalign.tree.tree import Tree
+from profalign.tree.walks import with_followers
+
+
+class Plan(NamedTuple):
+    tree: Tree | None
+    method: str
+    space: str
+    rounds: int | None
+    polish: bool | None
+    seed: int
+    checkpoint: FilePath | None
+    scheduler: Any
+
+
+@dataclass
+class Done:
+    layout: Layout
+    score: float
+    tree: Tree
+    counts: dict[str, Any]
+
+    def take(self, refined: Refined) -> None:
+        self.layout, self.score = refined.layout, self.score + refined.gain
+        self.counts["merges"] += refined.merges
+        self.counts["merges_proved"] += refined.proved
+        self.counts |= {
+            "rounds": refined.rounds,
+            "splits_improved": refined.improvements,
+            "converged": refined.converged,
+        }
+
+
+def counts(merges: int = 0, proved: int = 0) -> dict[str, Any]:
+    return {"merges": merges, "merges_proved": proved, "blocks": 0, "blocks_improved": 0}
+
+
+def align(setup: Setup, plan: Plan) -> Done:
+    method = replace(PIPELINE, counts=plan.method, space=plan.space)
+    store = None
+    if plan.checkpoint is not None:
+        store = Checkpoint(plan.checkpoint, fingerprint(setup.family, setup.scoring, plan.method, plan.tree))
+    with connect(plan.scheduler) as cluster:
+        copies = Copies.none(setup.family) if plan.tree else setup.copies
+        tree = plan.tree or (store.tree(lambda: setup.leader_tree) if store else setup.leader_tree)
+        merges = merge_up(Merger(setup.objective, copies, method), tree, setup.runner, store, cluster)
+    whole_tree = with_followers(tree, copies.leaders, copies.leader)
+    done = Done(merges.layout, merges.score, whole_tree, counts(merges.count, merges.proved))
+    done.counts["copies"] = len(setup.family) - tree.leaves
+    if store:
+        done.counts["merges_resumed"] = store.resumed
+    splits = defaults.refinement_splits(setup.scoring, setup.kind, done.layout) if plan.rounds is None else None
+    if plan.rounds != 0 and splits != 0 and tree.leaves > 2:
+        refiner = Refiner(setup.objective, tree, np.searchsorted(copies.leaders, copies.leader), method, setup.runner)
+        done.take(refiner.run(done.layout, Limits(rounds=plan.rounds, splits=splits), plan.seed))
+    if (setup.scoring.mode != "fast" if plan.polish is None else plan.polish) and tree.leaves > 2:
+        _polish(setup, done, copies)
+    return done
+
+
+def refine(setup: Setup, layout: Layout, limits: Limits, polish: bool, seed: int) -> Done:
+    objective = setup.objective
+    done = Done(layout, objective.score(layout), setup.tree, counts())
+    done.counts["initial_score"] = done.score
+    done.take(Refiner(objective, done.tree, layout.members, PIPELINE, setup.runner).run(layout, limits, seed))
+    if polish and done.tree.leaves > 2:
+        _polish(setup, done, Copies.none(setup.family))
+    return done
+
+
+def _polish(setup: Setup, done: Done, copies: Copies) -> None:
+    try:
+        from profalign.stages.polish import polish
+    except ImportError:
+        return
+
+    layout, done.counts["blocks"], improved = polish(setup.objective, done.layout, done.tree, setup.runner)
+    if improved:
+        layout = copies.reseated(layout)
+        if (score := setup.objective.score(layout)) > done.score:
+            done.layout, done.score, done.counts["blocks_improved"] = layout, score, improved

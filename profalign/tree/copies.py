@@ -1,0 +1,125 @@
+"""Copies: sequences that equal another, are a fragment of it, or lack one stretch of it.
+
+A copy is not aligned by itself. It follows its source letter for letter, which no score could promise in repeats.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined, kernel
+from profalign.family import Codes, Family
+from profalign.layout import Ints, Layout, Places, starts_of
+
+SOURCE, OFFSET, CUT, SKIPPED = 0, 1, 2, 3  # letter i lies at OFFSET + i in the source, plus SKIPPED from CUT on
+MOST_CANDIDATES = 48  # for one word; in a huge family a copy may go unnoticed, and is then aligned like any sequence
+
+
+@dataclass(frozen=True)
+class Copies:
+    links: Ints  # [sequences, 4]; a sequence that is no copy is its own source
+    leader: Ints  # [sequences] the end of each chain of sources
+    lengths: Ints
+
+    @classmethod
+    def none(cls, family: Family) -> Self:
+        links = np.zeros((len(family), 4), np.int64)
+        links[:, SOURCE] = np.arange(len(family))
+        return cls(links, links[:, SOURCE].copy(), family.lengths)
+
+    @classmethod
+    def find(cls, family: Family, partial: bool) -> Self:
+        """Without `partial`, only identical sequences are copies."""
+        links, first_with = cls.none(family).links, dict[bytes, int]()
+        text, start = family.text.tobytes(), family.start.tolist()
+        links[:, SOURCE] = [first_with.setdefault(text[start[k] : start[k + 1]], k) for k in range(len(family))]
+        if partial:
+            distinct = np.array(list(first_with.values()))
+            longest_first = distinct[np.argsort(-family.lengths[distinct], kind="stable")]
+            _link_partial(family.text, family.start, longest_first, 6 if family.alphabet == "protein" else 12, links)
+        leader = links[:, SOURCE].copy()
+        while (leader[leader] != leader).any():
+            leader = leader[leader]
+        return cls(links, leader, family.lengths)
+
+    @property
+    def leaders(self) -> Ints:
+        return np.flatnonzero(self.leader == np.arange(len(self.leader)))
+
+    def places(self, member: int) -> Places:
+        """Where each letter lies in the leader."""
+        places = np.arange(self.lengths[member], dtype=np.int32)
+        while self.links[member, SOURCE] != member:
+            member, offset, cut, skipped = self.links[member].tolist()
+            places += np.where(places < cut, offset, offset + skipped).astype(np.int32)
+        return places
+
+    def followers(self) -> dict[int, list[int]]:
+        followers: dict[int, list[int]] = {}
+        for member in np.flatnonzero(self.leader != np.arange(len(self.leader))).tolist():
+            followers.setdefault(int(self.leader[member]), []).append(member)
+        return followers
+
+    def reseated(self, layout: Layout) -> Layout:
+        """The alignment of all the sequences, with each copy put back under its leader."""
+        places = layout.places.copy()
+        for leader, followers in self.followers().items():
+            for member in followers:
+                places[layout.start[member] : layout.start[member + 1]] = layout.row(leader)[self.places(member)]
+        return Layout.compact(layout.members, layout.start, places)
+
+    def layout(self, leader: int, followers: list[int]) -> Layout:
+        if not followers:
+            return Layout.single(leader, int(self.lengths[leader]))
+        members = np.array([leader, *followers])
+        places = np.concatenate([self.places(member) for member in members])
+        return Layout(members, starts_of(self.lengths[members]), places, int(self.lengths[leader]))
+
+
+@kernel
+def _link_partial(text: Codes, start: Ints, longest_first: Ints, word: int, links: Ints) -> None:
+    """Chain sequences by their first word (even nodes) and last word (odd), and look up every word of each source."""
+    bits = 10
+    while 1 << bits < 16 * len(longest_first):
+        bits += 1
+    head, link = np.full(1 << bits, -1, np.int32), np.empty(2 * len(links), np.int32)
+    for member in longest_first:
+        if start[member + 1] - start[member] >= word:
+            for side in range(2):
+                bucket = _bucket(text, start[member + 1] - word if side else start[member], word, bits)
+                link[2 * member + side], head[bucket] = head[bucket], 2 * member + side
+    for source in longest_first:
+        whole = text[start[source] : start[source + 1]]
+        for at in range(len(whole) - word + 1):
+            node = head[_bucket(whole, at, word, bits)]
+            for _ in range(MOST_CANDIDATES):
+                if node < 0:
+                    break
+                member, side, node = node >> 1, node & 1, link[node]
+                if links[member, SOURCE] == member and (side == 0 or at == len(whole) - word):
+                    _try_link(whole, text[start[member] : start[member + 1]], -1 if side else at, source, links[member])
+
+
+@inlined
+def _bucket(text: Codes, at: int, word: int, bits: int) -> int:
+    key = np.uint64(0)
+    for letter in text[at : at + word]:
+        key = key << np.uint64(5) ^ np.uint64(letter)
+    return np.int64(key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits))  # type: ignore[return-value]
+
+
+@inlined
+def _try_link(whole: Codes, part: Codes, at: int, source: int, link: NDArray[np.int64]) -> None:
+    """Test for a fragment that starts at `at`, and at either end (0 or -1) for one deletion."""
+    missing, offset = len(whole) - len(part), max(at, 0)
+    if missing <= 0 or offset > missing:
+        return
+    prefix = suffix = 0
+    while prefix < len(part) and part[prefix] == whole[offset + prefix]:
+        prefix += 1
+    while at <= 0 and prefix < len(part) and suffix < len(part) and part[-1 - suffix] == whole[-1 - suffix]:
+        suffix += 1
+    if prefix + suffix >= len(part):
+        link[SOURCE], link[OFFSET], link[CUT], link[SKIPPED] = source, offset, len(part) - suffix, missing

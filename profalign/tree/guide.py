@@ -1,0 +1,62 @@
+"""The guide tree. A large family is split around medoids, so that no full distance matrix is needed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from profalign.layout import Ints
+from profalign.runner import Runner
+from profalign.tree.clustering import Floats, link, medoids, tree_from_heights
+from profalign.tree.distances import Distances
+from profalign.tree.tree import Tree
+from profalign.tuning import T
+
+
+@dataclass
+class _Part:
+    leaves: Ints
+    centres: Ints | None = None  # if it is split: a leaf for each of its parts
+    parts: list["_Part"] = field(default_factory=list)
+
+
+def guide_tree(distances: Distances, members: Ints, runner: Runner) -> Tree:
+    """Leaf k is `members[k]`."""
+    method = T.link if len(members) <= T.small else T.link_large
+    if len(members) <= 2 * T.part:
+        runner.progress("guide tree", 0, 1)
+        return tree_from_heights(*link(distances.square(members, runner), method))
+    parts = [_Part(np.arange(len(members)))]
+    for part in parts:
+        runner.progress("guide tree", 0, 1)
+        if len(part.leaves) > T.part:
+            _split(part, distances, members, runner)
+            parts += part.parts
+
+    def cluster(part: _Part) -> tuple[Ints, Floats]:
+        runner.poll()
+        return link(distances.square(members[part.leaves if part.centres is None else part.centres], Runner()), method)
+
+    children, heights, roots, next_node = [], [], {}, len(members)
+    for part, (joins, levels) in zip(parts[::-1], runner.map(cluster, parts[::-1], "guide tree")):
+        below = part.leaves if part.centres is None else [roots[id(inner)] for inner in part.parts]
+        nodes = np.concatenate([below, next_node + np.arange(len(joins))])
+        children.append(nodes[joins])
+        heights.append(levels)
+        roots[id(part)], next_node = nodes[-1], next_node + len(joins)
+    return tree_from_heights(np.concatenate(children), np.concatenate(heights))
+
+
+def spread_sample(count: int, size: int) -> Ints:
+    return np.arange(count) if count <= size else np.sort(np.random.default_rng(0).choice(count, size, replace=False))
+
+
+def _split(part: _Part, distances: Distances, members: Ints, runner: Runner) -> None:
+    sample = part.leaves[spread_sample(len(part.leaves), T.sample)]
+    count = min(T.parts, max(2, 3 * len(part.leaves) // T.part))
+    centres = sample[medoids(distances.square(members[sample], runner), count)[0]]
+    labels = distances.nearest(members[part.leaves], members[centres], runner)
+    if np.bincount(labels).max() > 0.9 * len(labels):  # nothing tells them apart; halving at least ends the recursion
+        labels = np.arange(len(labels)) * 2 // len(labels)
+        centres = part.leaves[[0, -1]]
+    used = np.unique(labels)
+    part.centres, part.parts = centres[used], [_Part(part.leaves[labels == label]) for label in used]

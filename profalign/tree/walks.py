@@ -1,0 +1,46 @@
+"""Things that are read off a tree: subtree sizes, leaf order, sequence weights, and the tree with copies added."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from profalign.layout import Ints
+from profalign.tree.tree import Tree
+
+
+def subtree_sizes(tree: Tree) -> list[int]:
+    sizes = [1] * tree.leaves
+    for left, right in tree.children.tolist():
+        sizes.append(sizes[left] + sizes[right])
+    return sizes
+
+
+def leaf_spans(tree: Tree) -> tuple[Ints, list[slice]]:
+    """The leaves from left to right, and for each node the slice of them that lies below it."""
+    sizes, first = subtree_sizes(tree), [0] * len(tree.lengths)
+    for node, (left, right) in reversed(list(enumerate(tree.children.tolist(), tree.leaves))):
+        first[left], first[right] = first[node], first[node] + sizes[left]
+    return np.argsort(first[: tree.leaves]), [slice(at, at + size) for at, size in zip(first, sizes)]
+
+
+def tree_weights(tree: Tree) -> NDArray[np.float64]:
+    """Each branch's length is shared among the leaves below it (Thompson et al. 1994). The mean is 1."""
+    shares = (tree.lengths / subtree_sizes(tree)).tolist()
+    for node, (left, right) in reversed(list(enumerate(tree.children.tolist(), tree.leaves))):
+        shares[left] += shares[node]
+        shares[right] += shares[node]
+    weights = np.array(shares[: tree.leaves])
+    weights += 0.02 * weights.mean() or 1.0
+    return weights / weights.mean()
+
+
+def with_followers(tree: Tree, leaders: Ints, leader_of: Ints) -> Tree:
+    """From a tree whose leaf k is `leaders[k]`, the tree of all sequences, each follower beside its leader."""
+    count, top = len(leader_of), np.arange(len(leader_of))
+    joins = []
+    for follower in np.flatnonzero(leader_of != top).tolist():
+        joins.append((top[leader_of[follower]], follower))
+        top[leader_of[follower]] = count + len(joins) - 1
+    nodes = np.concatenate([top[leaders], count + len(joins) + np.arange(len(tree.children))])
+    lengths = np.zeros(2 * count - 1)
+    lengths[nodes] = tree.lengths
+    return Tree(np.concatenate([np.array(joins, np.int64).reshape(-1, 2), nodes[tree.children]]), lengths)

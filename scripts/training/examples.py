@@ -1,0 +1,93 @@
+"""Training pairs drawn from reference alignments, cut into fragments and mutated."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+LONGEST = 420
+MIN_PAIRS = 12
+
+
+class Example(NamedTuple):
+    x: Ints
+    y: Ints
+    partner: Ints  # for each letter of x, its letter of y in the reference, or -1
+
+
+class Sampler:
+    """Draws clusters nearly evenly, so that a much-studied family does not dominate, and prefers remote pairs."""
+
+    def __init__(self, clusters: list[list[list[str]]], letters: str, substitutes: NDArray, seed: int) -> None:
+        self.clusters = clusters
+        self.random = np.random.default_rng(seed)
+        self.unknown = len(letters) - 1
+        self.codes = np.full(256, self.unknown)
+        self.codes[list(letters.encode())] = self.codes[list(letters.lower().encode())] = range(len(letters))
+        self.substitutes = np.cumsum(substitutes / substitutes.sum(1, keepdims=True), axis=1)
+        self.remote = 0.45 if len(letters) > 5 else 0.6
+        share = np.array([len(families) for families in clusters]) ** 0.6
+        self.share = share / share.sum()
+
+    def reference_pair(self) -> Example:
+        while True:
+            families = self.clusters[self.random.choice(len(self.clusters), p=self.share)]
+            rows = families[self.random.integers(len(families))]
+            x, y, partner = self._pair(*(rows[k] for k in self.random.choice(len(rows), 2, replace=False)))
+            paired = partner >= 0
+            if paired.sum() < MIN_PAIRS:
+                continue
+            if (x[paired] == y[partner[paired]]).mean() > self.remote and self.random.random() > 0.15:
+                continue
+            x, y, partner = self._crop(Example(x, y, partner))
+            if (partner >= 0).sum() >= MIN_PAIRS:
+                return Example(self._mutate(x), self._mutate(y), partner)
+
+    def neutral_pair(self) -> Example:
+        """Non-coding DNA, which the references lack: independent sites, and indels of any length."""
+        random = self.random
+        bases = random.dirichlet([12] * 4)
+        x = random.choice(4, random.integers(80, 300), p=bases)
+        change, indel = random.uniform(0.1, 0.5), random.uniform(0.005, 0.04)
+        y, partner, i = list[int](), np.full(len(x), -1), 0
+        while i < len(x):
+            partner[i] = len(y)
+            y.append(random.choice(4, p=bases) if random.random() < change else x[i])
+            if random.random() < change / 4:
+                y[-1] ^= 2  # a transition, in the order ACGT
+            i += 1
+            if random.random() < indel:
+                length = min(int(random.zipf(1.7)), 30)
+                if random.random() < 0.5:
+                    i += length
+                else:
+                    y.extend(random.choice(4, length, p=bases))
+        return Example(x, np.array(y), partner)
+
+    def _pair(self, first: str, second: str) -> Example:
+        p, q = np.frombuffer(first.encode(), np.uint8), np.frombuffer(second.encode(), np.uint8)
+        in_p, in_q = p != ord("-"), q != ord("-")
+        trusted = in_p & in_q & (p < ord("a")) & (q < ord("a"))
+        return Example(self.codes[p[in_p]], self.codes[q[in_q]], np.where(trusted, np.cumsum(in_q) - 1, -1)[in_p])
+
+    def _crop(self, example: Example) -> Example:
+        x, y, partner = example
+        random = self.random
+        size = min(len(x), LONGEST)
+        if random.random() < 0.2:
+            size = int(size * random.uniform(0.4, 1))
+        start = random.integers(len(x) - size + 1)
+        x, partner = x[start : start + size], partner[start : start + size]
+        if len(y) > LONGEST and partner.max() >= 0:
+            centre = (partner[partner >= 0].min() + partner.max()) // 2 + random.integers(-30, 31)
+            start = np.clip(centre - LONGEST // 2, 0, len(y) - LONGEST)
+            y = y[start : start + LONGEST]
+            partner = np.where((partner >= start) & (partner < start + LONGEST), partner - start, -1)
+        return Example(x, y[:LONGEST], partner)
+
+    def _mutate(self, codes: Ints) -> Ints:
+        draws = self.random.random((2, len(codes)))
+        similar = (self.substitutes[codes] < draws[1, :, None]).sum(1)
+        mutated = np.where(draws[0] < self.random.uniform(0, 0.15), similar, codes)
+        return np.where(draws[0] > 0.997, self.unknown, mutated)

@@ -1,0 +1,72 @@
+"""The context network in trainable form. `profalign/scoring/network.py` runs the same layers without PyTorch."""
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+
+WINDOW = 9
+DILATIONS = (3, 7)
+CHANNELS = 48
+CONTEXT = 16
+SPACER = max(DILATIONS)  # sequences of a batch lie end to end, this far apart
+
+
+class Network(nn.Module):
+    def __init__(self, matrix: NDArray, dropout: float) -> None:
+        super().__init__()
+        self.embedding = nn.Embedding(len(matrix), 10)
+        self.window = nn.Linear(10 * WINDOW, CHANNELS)
+        self.layers = nn.ModuleList(nn.Linear(3 * CHANNELS, CHANNELS) for _ in DILATIONS)
+        self.head = nn.Linear(CHANNELS, CONTEXT + 8)
+        self.dropout = dropout
+        self.half_matrix = nn.Parameter(torch.tensor(matrix / 2, dtype=torch.float32))
+        self.gap_costs = nn.Parameter(torch.tensor([3.5, 0.6, 5.5, 0.1]))
+        self.edge_bonus = nn.Parameter(torch.tensor(2.0))
+        with torch.no_grad():
+            self.head.weight.mul_(0.5)[CONTEXT:] = 0
+            self.head.bias.zero_()
+
+    def matrix(self) -> Tensor:
+        return self.half_matrix + self.half_matrix.T
+
+    def forward(self, codes: Tensor, present: Tensor) -> tuple[Tensor, Tensor]:
+        """Context vectors by position, and the gap costs of the slot before each position."""
+        hidden = torch.relu(self.window(_taps(self.embedding(codes) * present, WINDOW, 1))) * present
+        for layer, dilation in zip(self.layers, DILATIONS):
+            hidden = hidden + torch.relu(layer(_taps(self._drop(hidden), 3, dilation))) * present
+        output = self.head(self._drop(hidden)) * present
+        before, after = output[:, CONTEXT : CONTEXT + 4], output[:, CONTEXT + 4 :]
+        offsets = (before + after.roll(1, 0)) * _OFFSET_SCALE
+        return output[:, :CONTEXT], self.gap_costs + offsets
+
+    def _drop(self, hidden: Tensor) -> Tensor:
+        if not self.training:
+            return hidden
+        return hidden * ((torch.rand_like(hidden) > self.dropout) / (1 - self.dropout))
+
+    def arrays(self) -> dict[str, NDArray]:
+        """The weights as the model file holds them, with the embedding folded into the first layer."""
+        scale = torch.cat([torch.ones(CONTEXT), _OFFSET_SCALE, _OFFSET_SCALE])
+        window = self.window.weight.reshape(CHANNELS, WINDOW, -1)
+        tensors = {
+            "window": torch.einsum("cwe,le->wlc", window, self.embedding.weight),
+            "window_bias": self.window.bias,
+            "layers": torch.stack([layer.weight.T for layer in self.layers]),
+            "layer_bias": torch.stack([layer.bias for layer in self.layers]),
+            "head": self.head.weight.T * scale,
+            "head_bias": self.head.bias * scale,
+            "matrix": self.matrix(),
+            "gap_costs": self.gap_costs,
+            "edge_bonus": self.edge_bonus,
+        }
+        arrays = {name: tensor.detach().numpy().copy() for name, tensor in tensors.items()}
+        return arrays | {"dilations": np.array(DILATIONS)}
+
+
+# Extension costs are paid many times over, so they move slowly; the long one stays fixed, or long gaps could gain.
+_OFFSET_SCALE = torch.tensor([1.0, 0.15, 1.0, 0.0])
+
+
+def _taps(values: Tensor, count: int, dilation: int) -> Tensor:
+    return torch.cat([values.roll((count // 2 - tap) * dilation, 0) for tap in range(count)], dim=1)
