@@ -9,7 +9,6 @@ from profalign.errors import InputError
 from profalign.formats import limits, objects
 from profalign.formats.letters import clean_letters, is_clean
 from profalign.formats.names import listed, quoted, repeated
-from profalign.formats.parsed import Parsed
 from profalign.formats.reading import parse
 from profalign.formats.text import decode, label_of, read_text, tidy
 
@@ -51,11 +50,8 @@ def load(source: Any) -> Records:
     """From a path, `-`, an open file, a mapping, strings, Biopython or scikit-bio objects, or an `Alignment`."""
     if isinstance(source, Records):
         return source
-    if isinstance(source, str | os.PathLike):
-        label = label_of(source)
-        records = _from_parsed(parse(read_text(source), label), label)
-    elif hasattr(source, "readline"):
-        records = _from_open_file(source)
+    if isinstance(source, str | os.PathLike) or hasattr(source, "readline"):
+        records = _from_file(source)
     elif isinstance(source, Alignment):
         records = _from_objects(list(source.names), list(source.rows), source.originals)
         records.letter_confidence = source.letter_confidence
@@ -66,14 +62,16 @@ def load(source: Any) -> Records:
     return records
 
 
-def _from_parsed(parsed: Parsed, label: str) -> Records:
-    warnings = [f"{label}: {warning}" for warning in parsed.warnings]
+def _from_file(file: Any) -> Records:
+    warnings: list[str] = []
+    if isinstance(file, str | os.PathLike):
+        label, text = label_of(file), read_text(file, warnings)
+    else:
+        label, content = str(getattr(file, "name", "input")), file.read()
+        text = decode(content, label, warnings) if isinstance(content, bytes) else tidy(content)
+    parsed = parse(text, label)
+    warnings += [f"{label}: {warning}" for warning in parsed.warnings]
     return Records(parsed.names, parsed.texts, label, warnings, letter_confidence=parsed.letter_confidence)
-
-
-def _from_open_file(file: Any) -> Records:
-    label, content = str(getattr(file, "name", "input")), file.read()
-    return _from_parsed(parse(decode(content, label) if isinstance(content, bytes) else tidy(content), label), label)
 
 
 def _from_objects(names: list[str], texts: list[str], originals: list[Any] | None) -> Records:

@@ -14,13 +14,14 @@ from pathlib import Path
 
 import numpy as np
 from Bio.Align import substitution_matrices
-from Bio.Data.CodonTable import standard_dna_table
+from Bio.Data.CodonTable import unambiguous_dna_by_id
 from numpy.typing import NDArray
 
 # Rough shares of the amino acids in known proteins, in percent.
 AMINO_ACIDS = dict(
     zip("ARNDCQEGHILKMFPSTWYV", (8, 5.5, 4, 5.5, 1.5, 4, 7, 7, 2, 6, 10, 6, 2.5, 4, 4.5, 6.5, 5, 1, 3, 7))
 )
+SENSE_CODONS = unambiguous_dna_by_id[1].forward_table
 TRANSITIONS = ({"A", "G"}, {"C", "T"})
 TRANSITION_BIAS = 3.0
 NONSYNONYMOUS_RATE = 0.25
@@ -82,7 +83,11 @@ class Evolver:
             kept = np.r_[:start, start + size : len(old.states)]
             return Lineage(old.states[kept], old.rates[kept], old.sites[kept])
         new = self.new_sites(size, after=int(old.sites[start]))
-        pairs = ((old.states, new.states), (old.rates, new.rates), (old.sites, new.sites))
+        pairs: tuple[tuple[NDArray, NDArray], ...] = (
+            (old.states, new.states),
+            (old.rates, new.rates),
+            (old.sites, new.sites),
+        )
         return Lineage(*(np.concatenate([have[: start + 1], added, have[start + 1 :]]) for have, added in pairs))
 
     def spell(self, states: NDArray[np.int64]) -> str:
@@ -152,7 +157,7 @@ def _model(alphabet: str) -> tuple[list[str], NDArray[np.float64], NDArray[np.fl
         blosum = substitution_matrices.load("BLOSUM62")
         odds = [[2 ** (blosum[a][b] / 2) for b in AMINO_ACIDS] for a in AMINO_ACIDS]
         return list(AMINO_ACIDS), np.array(list(AMINO_ACIDS.values())), np.array(odds)
-    letters = list("ACGT") if alphabet == "dna" else sorted(standard_dna_table.forward_table)
+    letters = list("ACGT") if alphabet == "dna" else sorted(SENSE_CODONS)
     rates = [_mutation_rate(a, b) for a, b in itertools.product(letters, repeat=2)]
     return letters, np.ones(len(letters)), np.array(rates).reshape(len(letters), -1)
 
@@ -162,7 +167,7 @@ def _mutation_rate(old: str, new: str) -> float:
     changes = [{a, b} for a, b in zip(old, new) if a != b]
     if len(changes) != 1:
         return 0.0
-    meaning = standard_dna_table.forward_table.get
+    meaning = SENSE_CODONS.get
     selection = 1.0 if meaning(old) == meaning(new) else NONSYNONYMOUS_RATE
     return selection * (TRANSITION_BIAS if changes[0] in TRANSITIONS else 1.0)
 

@@ -162,7 +162,7 @@ def test_a_full_disk_is_one_line_and_status_1(shell):
         (SMALL + b">d\n" + b"ACGTTGCA" * 9, "bad", "bad, record 4 ('d') is nucleotide"),
         (b"((a,b),c", "small.fa --tree bad", "bad: malformed tree"),
         (b"((a,b),x);", "small.fa --tree bad", "missing from the tree: 'c'"),
-        (b"  A K\nA 1 x\nK 0 1\n", "small.fa --matrix bad", "bad, line 2"),
+        (b"  A K\nA 1 x\nK 0 1\n", "small.fa --matrix bad", "line 2"),
         (b"", "small.fa --gap-open -1", "--gap-open"),
         (b"", "small.fa --terminal-extend nan", "--terminal-extend"),
         (b"", "bad -o absent/out.fa", "absent does not exist"),

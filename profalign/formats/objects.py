@@ -23,10 +23,9 @@ def unpack(source: Any) -> tuple[list[str], list[str], list[Any] | None]:
     elif isinstance(source, Iterable) and not isinstance(source, bytes) and not _is_sequence(source):
         items = list(source)
         names, texts = _names(items), _texts(items)
-        if _has_row_labels(source):
-            names = [
-                name if any(header_parts(item)) else str(key) for name, item, key in zip(names, items, source.index)
-            ]  # type: ignore[attr-defined]
+        for index, key in enumerate(_row_labels(source)):
+            if not any(header_parts(items[index])):
+                names[index] = str(key)
     else:
         raise InputError(f"expected a path or a collection of sequences, not {type(source).__name__}")
     annotated = any(is_biopython_record(item) or is_skbio_sequence(item) for item in items)
@@ -65,9 +64,10 @@ def _header(identifier: str, description: str) -> str:
     return f"{identifier} {description}".strip()
 
 
-def _has_row_labels(source: Any) -> bool:
-    """True for a TabularMSA or pandas Series whose index is not just 0, 1, 2 and so on."""
-    return hasattr(source, "iloc") and list(source.index) != list(range(len(source)))
+def _row_labels(source: Any) -> list[Any]:
+    """The index of a TabularMSA or pandas Series, unless it is just 0, 1, 2 and so on."""
+    labels = list(source.index) if hasattr(source, "iloc") else []
+    return [] if labels == list(range(len(labels))) else labels
 
 
 def _is_sequence(item: Any) -> bool:

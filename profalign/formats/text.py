@@ -47,17 +47,17 @@ def label_of(path: FilePath) -> str:
     return "standard input" if name == "-" else name if name.isprintable() else repr(name)
 
 
-def read_text(path: FilePath) -> str:
-    """The text of a file, or of standard input for `-`."""
+def read_text(path: FilePath, warnings: list[str] | None = None) -> str:
+    """The text of a file, or of standard input for `-`. A doubt about its encoding is added to `warnings`."""
     label = label_of(path)
     try:
         with _open(path) as stream:
-            return decode(_read_bytes(stream, label), label)
+            return decode(_read_bytes(stream, label), label, warnings)
     except OSError as error:
         raise InputError(f"{label}: {(error.strerror or 'cannot be read').lower()}") from None
 
 
-def decode(data: bytes, label: str) -> str:
+def decode(data: bytes, label: str, warnings: list[str] | None = None) -> str:
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -65,7 +65,11 @@ def decode(data: bytes, label: str) -> str:
         if encoding:
             raise InputError(f"{label}, byte {error.start + 1}: broken {encoding.upper()} text") from None
         # Line by line, because files joined with `cat` mix encodings.
-        text = "".join(map(_decode_line, data.splitlines(keepends=True)))
+        lines = data.splitlines(keepends=True)
+        text = "".join(map(_decode_line, lines))
+        doubtful = next((number for number, line in enumerate(lines, 1) if _is_other_code_page(line)), None)
+        if doubtful and warnings is not None:
+            warnings.append(f"{label}, line {doubtful}: not UTF-8, so read as Latin-1; if that is wrong, save as UTF-8")
     text = tidy(text)
     if (position := text.find("\0")) >= 0:
         raise InputError(f"{label}, line {line_number(text, position)}: binary data in a text file")
@@ -172,6 +176,11 @@ def _wide_encoding(data: bytes) -> str | None:
         if high.count(0) > 0.7 * len(high) and low.count(0) < 0.05 * len(low):
             return encoding
     return None
+
+
+def _is_other_code_page(line: bytes) -> bool:
+    """Western text has its accented letters one at a time; Cyrillic and Asian text has runs of high bytes."""
+    return bool(re.search(rb"[\x80-\xff]{2}", line)) and "\ufffd" in line.decode(errors="replace")
 
 
 def _decode_line(line: bytes) -> str:

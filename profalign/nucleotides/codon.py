@@ -28,9 +28,9 @@ def column_widths(protein_rows: Sequence[str], sequences: Sequence[str]) -> list
 def _cells(protein_rows: Sequence[str], sequences: Sequence[str]) -> tuple[list[list[str]], list[int]]:
     """The codon of each row in each column, and the width of each column."""
     cells = []
-    for row, sequence in zip(protein_rows, sequences, strict=True):
+    for letters, sequence in zip(protein_rows, sequences, strict=True):
         codons = iter(_codons(sequence))
-        cells.append(["" if letter == "-" else next(codons) for letter in row])
+        cells.append(["" if letter == "-" else next(codons) for letter in letters])
     widths = []
     for column in range(len(cells[0])):
         width = max(len(row[column]) for row in cells) or 3

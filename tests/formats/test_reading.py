@@ -55,6 +55,10 @@ def test_untidy_fasta_reads_as_the_clean_file(read, variant):
     assert (records.names, records.texts, records.warnings) == (NAMES, TEXTS, [])
 
 
+def test_another_code_page_is_not_misread_silently(read):
+    assert "line 3: not UTF-8" in read(">a\nMK\n>белок\nMK\n".encode("cp1251")).warnings[0]
+
+
 ALIGNMENTS = {
     "clustal": "CLUSTAL W (1.81)\n\na  MKVLA 5\nb  MKILA 5\n   **:**\n\na  -GIWQ 9\nb  EGIW- 9\n    *** \n",
     "muscle": "MUSCLE (3.8) multiple sequence alignment\n\na  MKVLA-GIWQ\nb  MKILAEGIW-\n",
