@@ -17,6 +17,8 @@ from profalign.formats.output import atomic_writer, check_destination
 from profalign.formats.text import label_of, read_text
 from profalign.records import load
 
+QUICK_CONFIDENCE_ROWS = 500  # past this, confidence takes minutes, so it waits for --estimate
+
 
 @click.command()
 @click.argument("source", metavar="ALN")
@@ -24,7 +26,7 @@ from profalign.records import load
 @click.option("--image", metavar="FILE", help="Write a .png, .svg or .pdf picture; needs the plot extra.")
 @click.option("--tree", metavar="FILE", help="Show this Newick tree on the page, in place of a built one.")
 @click.option("--certificate", metavar="FILE", help="Show the proofs of this JSON report, which --report wrote.")
-@click.option("--estimate/--no-estimate", default=True, help="For the page, compute a missing tree and confidence.")
+@click.option("--estimate/--no-estimate", default=None, help="For the page, compute a missing tree and confidence.")
 @click.option("--width", type=click.IntRange(20), metavar="N", help="Of the text, or of a picture's blocks.")
 @click.option("--color/--no-color", default=None, help="By default on for a terminal, unless NO_COLOR is set.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
@@ -74,13 +76,15 @@ def _read_report(path: str, alignment: Alignment) -> dict[str, Any]:
     return report
 
 
-def _write_page(alignment: Alignment, path: str, title: str, estimate: bool, quiet: bool) -> None:
+def _write_page(alignment: Alignment, path: str, title: str, estimate: bool | None, quiet: bool) -> None:
     from profalign.view.annotate import with_estimates
     from profalign.view.html import render
 
-    if estimate:
+    if estimate is not False:
         with display(quiet):
-            alignment = with_estimates(alignment)
+            alignment = with_estimates(alignment, confidence=estimate or len(alignment) <= QUICK_CONFIDENCE_ROWS)
+        if alignment.column_confidence is None and len(alignment) > QUICK_CONFIDENCE_ROWS and not quiet:
+            say("the page has no confidence track; --estimate computes one, which takes a while for so many rows")
     write_text(path, render(alignment, title))
 
 

@@ -21,7 +21,8 @@ def clean_letters(text: str, place: str) -> str:
 
 
 def is_clean(text: str) -> bool:
-    return text.isascii() and (text.isalpha() or not NOT_A_LETTER.search(text))
+    # The common case is tested on bytes, which is several times faster.
+    return text.isascii() and (text.encode().isalpha() or not NOT_A_LETTER.search(text))
 
 
 def repeat_first_row(rows: list[str]) -> list[str]:

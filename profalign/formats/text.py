@@ -18,7 +18,7 @@ from profalign.formats import limits
 
 FilePath = str | os.PathLike[str]
 
-CHUNK_BYTES = 1 << 20
+CHUNK_BYTES = 1 << 16
 PACKINGS: tuple[tuple[bytes, str, Callable[..., Any]], ...] = (
     (b"\x1f\x8b", "gzip", gzip.open),
     (b"BZh", "bzip2", bz2.open),

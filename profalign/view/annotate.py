@@ -18,9 +18,9 @@ def with_stored_confidence(alignment: Alignment) -> Alignment:
     return replace(alignment, column_confidence=means)
 
 
-def with_estimates(alignment: Alignment) -> Alignment:
-    """The same rows, with a tree and confidence computed where there are none."""
-    needs_confidence = alignment.column_confidence is None
+def with_estimates(alignment: Alignment, confidence: bool) -> Alignment:
+    """The same rows, with a tree and, if asked for, confidence computed where there are none."""
+    needs_confidence = confidence and alignment.column_confidence is None
     if len(alignment) < 2 or not (needs_confidence or alignment.tree is None):
         return alignment
     measured = measure(alignment, confidence=needs_confidence)
@@ -38,8 +38,15 @@ def with_estimates(alignment: Alignment) -> Alignment:
 
 def measure(alignment: Alignment, confidence: bool, threads: int | None = None) -> Alignment:
     """A refinement of no rounds moves no letter, but builds the tree and the confidence."""
+    mode = "auto" if confidence else "fast"
     return profalign.refine(
-        alignment, rounds=0, polish=False, confidence=confidence, alphabet=alignment.alphabet, threads=threads
+        alignment,
+        mode=mode,
+        rounds=0,
+        polish=False,
+        confidence=confidence,
+        alphabet=alignment.alphabet,
+        threads=threads,
     )
 
 
