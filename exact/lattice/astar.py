@@ -49,9 +49,11 @@ def _expand(
             return FINISHED
         if index == NONE:
             continue
-        visit(lattice, heuristic, work, nodes[index].low, nodes[index].high)
-        count, _ = successors(lattice, heuristic, work, nodes[index], cursor.threshold)
-        nodes[index].estimate = IMPOSSIBLE
+        node = nodes[index]
+        visit(lattice, heuristic, work, node.low, node.high)
+        shape = node.first_gaps, node.second_gaps
+        count, _ = successors(lattice, heuristic, work, node.score, shape, cursor.threshold)
+        node.estimate = IMPOSSIBLE
         cursor.expanded += 1
         cursor.visits += 1
         for column in work.columns[:count]:

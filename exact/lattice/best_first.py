@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exact.lattice.guide import Guide, miss_rate
+from exact.lattice.guide import Guide
 from exact.lattice.lattice import Lattice, last_vertex, unpack_vertices
 from exact.lattice.lists import CURSOR, NODE, Lists, rehash
 from exact.lattice.search import LimitReached, Search
 from exact.lattice.states import FINISHED, FULL, NONE, SLICE, ancestry, resize
-from exact.lattice.successors import new_workspace
+from exact.lattice.successors import miss_rate, new_workspace
 
 STACKS = 1 << 16
 
@@ -96,11 +96,12 @@ def search_with_growing_tables(
     """Run a best-first search, and begin it again whenever its work so far pays for a better heuristic."""
     while not search.proved:
         best_first, kernel = start()
-        while True:
-            if best_first.run(kernel, 2 * best_first.cursor.work + 1):
+        step = None
+        while step is None:
+            done = best_first.cursor.work
+            if best_first.run(kernel, 2 * done + 1):
                 return
-            outlook, misses = 4 * best_first.cursor.work, best_first.miss_rate()
-            if guide.may_improve(outlook, misses):
-                break
+            misses = best_first.miss_rate()
+            step = guide.next_step(best_first.cursor.work - done, 8 * best_first.cursor.work, misses)
         del best_first, kernel  # their memory goes to the tables
-        guide.improve(outlook, misses)
+        guide.take(step, misses)

@@ -1,40 +1,50 @@
 """Slack on the pairwise faces of the lattice, and face bounding (Lermen and Reinert 2000)."""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
-from exact.lattice.lattice import FIRST_GAP, IMPOSSIBLE, LETTERS, NO_GAP, OPEN, SECOND_GAP, Lattice, face_of
+import numpy as np
+
+from exact.jit import inlined, tight_kernel
+from exact.lattice.lattice import FIRST_GAP, IMPOSSIBLE, NO_GAP, OPEN, SECOND_GAP, Lattice
 from exact.lattice.problem import Floats
 
 
-def slack_of(forward: Lattice, backward: Lattice, pair: int, combine: np.ufunc) -> Floats:
-    """What a pair's best score loses by passing through each cell: `combine` picks among the three pair states."""
-    after, before = face_of(forward, pair), face_of(backward, pair)[::-1, ::-1]
-    first, second, weight, _, _ = forward.pairs[pair].item()
-    open_first = weight * forward.slots[first, : after.shape[0], OPEN, None]
-    open_second = weight * forward.slots[second, : after.shape[1], OPEN]
-    slack = -after[..., NO_GAP] - before[..., NO_GAP]
-    combine(slack, open_first - after[..., FIRST_GAP] - before[..., FIRST_GAP], out=slack)
-    combine(slack, open_second - after[..., SECOND_GAP] - before[..., SECOND_GAP], out=slack)
-    return slack + after[0, 0, NO_GAP]
+@inlined
+def best_prefix(forward: Lattice, backward: Lattice, pair: Any, i: int, j: int, state: int) -> float:
+    """The best score of a pair up to a cell. If `state` is a gap, that gap has been opened."""
+    cell = pair.origin + (forward.axes[pair.first].length + 1 - i) * pair.stride - 1 - j
+    score = backward.cells[np.uint64(cell), state]
+    if state == FIRST_GAP:
+        score -= pair.weight * forward.slots[pair.first, np.uint64(i), OPEN]
+    elif state == SECOND_GAP:
+        score -= pair.weight * forward.slots[pair.second, np.uint64(j), OPEN]
+    return score
 
 
-def greatest_slack(forward: Lattice, backward: Lattice) -> NDArray[np.float32]:
-    """`Heuristic.slack`, rounded up."""
-    slack = np.empty(len(forward.cells), np.float32)
-    for pair, origin in enumerate(forward.pairs["origin"]):
-        exact = slack_of(forward, backward, pair, np.maximum).ravel()
-        slack[origin : origin + len(exact)] = exact + 1e-7 * np.abs(exact)
-    return slack
+@inlined
+def slack_at(forward: Lattice, backward: Lattice, pair: Any, i: int, j: int, state: int) -> float:
+    """What a pair's best score loses by passing through a cell in some state."""
+    suffix = forward.cells[np.uint64(pair.origin + i * pair.stride + j), state]
+    return forward.cells[pair.origin, NO_GAP] - best_prefix(forward, backward, pair, i, j, state) - suffix
 
 
 def bound_faces(forward: Lattice, backward: Lattice, most_slack: float, tolerance: float) -> tuple[Lattice, float]:
     """The lattice without the cells whose unweighted slack exceeds `most_slack`, and the least slack of those."""
-    bounded = forward._replace(cells=forward.cells.copy())
+    cells = forward.cells.copy()
+    return forward._replace(cells=cells), _remove_cells(forward, backward, float(most_slack), tolerance, cells)
+
+
+@tight_kernel
+def _remove_cells(forward: Lattice, backward: Lattice, most_slack: float, tolerance: float, cells: Floats) -> float:
     least_removed = np.inf
-    for pair, weight in enumerate(forward.pairs["weight"]):
-        slack = slack_of(forward, backward, pair, np.minimum)
-        removed = slack > weight * most_slack + tolerance
-        face_of(bounded, pair)[removed, :LETTERS] = IMPOSSIBLE
-        least_removed = min(least_removed, slack[removed].min(initial=np.inf))
-    return bounded, float(least_removed)
+    for pair in forward.pairs:
+        for i in range(forward.axes[pair.first].length + 1):
+            for j in range(pair.stride):
+                slack = np.inf
+                for state in range(3):
+                    slack = min(slack, slack_at(forward, backward, pair, i, j, state))
+                if slack > pair.weight * most_slack + tolerance:
+                    least_removed = min(least_removed, slack)
+                    for state in range(3):
+                        cells[pair.origin + i * pair.stride + j, state] = IMPOSSIBLE
+    return least_removed

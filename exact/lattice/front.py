@@ -28,6 +28,7 @@ CURSOR = record(
     score="f8",  # of that path
     threshold="f8",
     gain="f8",  # by which a path must beat the last one found
+    conceivable="f8",  # the pairwise bound on the score up to the vertex in hand
     corner_low="i8",
     corner_high="i8",
     last_level="i8",
@@ -46,7 +47,6 @@ class Front(NamedTuple):
     forbidden: NDArray[np.int64]  # [nodes, ONWARD or BACK, words] a bit for each move
     table: NDArray[np.int32]  # a power of two long
     heap: Records  # a node may be there more than once; only an entry with its present estimate counts
-    probe: Records  # [1] a state that has the best score conceivable at a vertex
 
 
 @tight_kernel
@@ -88,18 +88,18 @@ def _edges(
     ahead: Lattice, behind: Lattice, heuristic: Heuristic, work: Workspace, front: Front, index: int, direction: int
 ) -> int:
     """Put in `work.columns` the moves in one direction that are neither forbidden nor hopeless."""
-    cursor, node, probe = front.cursor[0], front.nodes[index], front.probe[0]
+    cursor, node = front.cursor[0], front.nodes[index]
     low = cursor.corner_low - node.low if direction == BACK else node.low
     high = cursor.corner_high - node.high if direction == BACK else node.high
-    probe.score = 0.0
+    cursor.conceivable = 0.0
     for pair in behind.pairs:
         i = coordinate(behind.axes[pair.first], cursor.corner_low - low, cursor.corner_high - high)
         j = coordinate(behind.axes[pair.second], cursor.corner_low - low, cursor.corner_high - high)
-        probe.score += behind.cells[pair.origin + i * pair.stride + j, NO_GAP]
+        cursor.conceivable += behind.cells[pair.origin + i * pair.stride + j, NO_GAP]
     for word in range(len(work.skipped)):
         work.skipped[word] = front.forbidden[index, direction, word]
     visit(ahead, heuristic, work, low, high)
-    return successors(ahead, heuristic, work, probe, cursor.threshold)[0]
+    return successors(ahead, heuristic, work, cursor.conceivable, (np.int64(0), np.int64(0)), cursor.threshold)[0]
 
 
 @inlined
@@ -110,7 +110,7 @@ def _follow(step: Any, front: Front, other: Front, node: Any, column: Any, direc
     child = front.nodes[index]
     child.level = node.level + sign * count_bits(move)
     front.forbidden[index, 1 - direction, move >> 6] |= 1 << (move & 63)
-    shortfall = front.probe[0].score - node.score
+    shortfall = cursor.conceivable - node.score
     if direction == BACK or column.estimate - shortfall < cursor.threshold or column.score - shortfall <= child.score:
         return
     child.score, child.estimate = column.score - shortfall, column.estimate - shortfall

@@ -93,7 +93,6 @@ def _new_front(lattice: Lattice, gain: float, is_used: bool) -> Front:
         forbidden=np.zeros((capacity, 2, move_words(lattice)), np.int64),
         table=np.full(capacity, NONE, np.int32),
         heap=np.zeros(capacity, ENTRY),
-        probe=np.zeros(1, STATE),
     )
     cursor, root = front.cursor[0], front.nodes[0]
     cursor.score, cursor.gain, cursor.free = IMPOSSIBLE, gain, NONE

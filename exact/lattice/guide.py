@@ -1,31 +1,32 @@
-"""The choice of heuristic, and its growth: tables get a fixed share of the work, and regrow while they miss."""
+"""The choice of heuristic. It improves in steps, each taken when the search still ahead would cost more than the step.
+
+Pairs come first, then triples. Triples regrow if they miss too often, and have their scores shifted while that helps.
+"""
 
 import functools
 import itertools
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exact.jit import tight_kernel
-from exact.lattice.faces import greatest_slack
-from exact.lattice.heuristic import Heuristic, Subset, pairwise_heuristic
-from exact.lattice.lattice import CELL_BYTES, NO_GAP, Lattice, Records, build_lattice, pairwise_bound, project
+from exact.lattice.heuristic import Subset, pairwise_heuristic
+from exact.lattice.lattice import CELL_BYTES, NO_GAP, Lattice, build_lattice, count_cells, pairwise_bound, project
 from exact.lattice.search import Search
-from exact.lattice.states import STATE
-from exact.lattice.successors import Workspace, new_workspace, successors, visit
+from exact.lattice.shifts import Shifts, improved_shifts
+from exact.lattice.successors import first_estimate
+from exact.lattice.suffixes import Part
 from exact.lattice.sweep import Sweep
 from exact.lattice.tables import Table, assemble, tabulate
-from exact.lattice.thresholds import Ladder
 
 HEURISTICS = ("auto", "pairs", "disjoint-triples", "triples", "quadruples")
 
-TOLERATED_MISSES = 0.03  # of the look-ups
-TABLE_WORK = 4.0  # for each unit of work in the last pass of the search, whose units cost several times as much
-REGROWTH = 3.0  # tables are rebuilt only when they can be so much larger
-WORK_PER_LETTER = 100  # what the smallest useful table costs
+MARGIN = 26.0  # how far below its subset's optimum a table reaches at first, in spreads of the letter scores
+REGROWTH = 1.5
+TOLERATED_MISSES = 0.1  # of the look-ups
+WORK_PER_LETTER = 1000  # a guess at the cost of a first table
+SEARCH_WORK = 3.0  # a unit of the search's work takes about as long as so many of the tables'
 MOST_FOR_ALL_TRIPLES = 7  # with more sequences, pair-disjoint triples come first
-QUADRUPLES_FOR = range(6, 8)  # fewer sequences gain too little from them, and more have too many
+BEAM_WIDTH = 24
 
 
 class Guide:
@@ -34,48 +35,137 @@ class Guide:
         self.count = len(lattice.axes)
         self.heuristic = pairwise_heuristic(self.count)
         self.bound = pairwise_bound(lattice)
-        self._table_work = 0.0
-        self._ladders: dict[Subset, Ladder] = {}
-        self._stuck = choice == "pairs" or self.count <= 3  # no better heuristic can be had
-        self._quadruples_tried = 0.0
+        self._shifts = Shifts.none(self.count)
+        self._margin = MARGIN
+        self._caution = 1.0
+        self._table_work = 0.0  # of the last build
+        self._spent = 0.0  # by the search since then
+        self._exhausted = set() if choice != "pairs" and self.count > 3 else {"tables"}
 
     def begin(self) -> None:
         """Build the first tables, if a kind was asked for."""
-        if self.choice != "auto" and not self._stuck:
-            kind = "triples" if self.choice == "quadruples" and self.count == 4 else self.choice
-            self._build(kind, self._least_work(kind))
+        if self.choice != "auto" and not self._exhausted:
+            self._adopt("triples" if self.choice == "quadruples" and self.count == 4 else self.choice, self._shifts)
 
-    def may_improve(self, work: float, miss_rate: float) -> bool:
-        """Whether a search that has done this much work in a pass should stop for `improve`."""
-        return self._next_kind(work, miss_rate) is not None
+    def next_step(self, spent: float, ahead: float, miss_rate: float) -> str | None:
+        """What to do now that the search has done `spent` more work and foresees `ahead`, which may be far too much."""
+        self._spent += SEARCH_WORK * spent
+        step, cost = self._cheapest_step(miss_rate)
+        is_due = self._spent >= cost or (self._spent >= cost / 16 and SEARCH_WORK * ahead >= 3 * cost)
+        return step if is_due else None
 
-    def improve(self, work: float, miss_rate: float) -> bool:
-        kind = self._next_kind(work, miss_rate)
-        return kind is not None and self._build(kind, TABLE_WORK * work)
+    def _cheapest_step(self, miss_rate: float) -> tuple[str | None, float]:
+        kind = self.search.heuristic
+        if "tables" in self._exhausted:
+            return None, math.inf
+        if self.choice == "auto" and kind in ("pairs", "disjoint-triples"):
+            step = "disjoint-triples" if kind == "pairs" and self.count > MOST_FOR_ALL_TRIPLES else "triples"
+            return step, self._first_cost(step)
+        if kind == "triples" and "shift" not in self._exhausted:
+            return "shift", 4 * self._table_work
+        if miss_rate > TOLERATED_MISSES:
+            return "regrow", 2 * self._table_work
+        if self.choice == "auto" and self.count > 4 and "quadruples" not in self._exhausted:
+            return "quadruples", 200 * self.count * self._table_work
+        return None, math.inf
 
-    def _next_kind(self, work: float, miss_rate: float) -> str | None:
-        kind, affordable = self.search.heuristic, TABLE_WORK * work
-        if self._stuck:
-            return None
-        if self.choice == "auto":
-            if kind in ("pairs", "disjoint-triples") and affordable >= self._least_work("triples"):
-                return "triples"
-            if kind == "pairs" and self.count > MOST_FOR_ALL_TRIPLES:
-                return "disjoint-triples" if affordable >= self._least_work("disjoint-triples") else None
-            if kind == "triples" and self.count in QUADRUPLES_FOR and miss_rate <= TOLERATED_MISSES:
-                wanted = max(30 * self._least_work("quadruples"), 2 * REGROWTH * self._quadruples_tried)
-                return "quadruples" if affordable >= wanted else None
-        regrows = kind != "pairs" and miss_rate > TOLERATED_MISSES and affordable >= REGROWTH * self._table_work
-        return kind if regrows else None
+    def take(self, step: str, miss_rate: float) -> None:
+        self.search.hold("states", 0)
+        self._spent = 0.0
+        if step == "regrow" or (step == "shift" and miss_rate > TOLERATED_MISSES and len(self._shifts.cells)):
+            self._margin *= REGROWTH
+        if step == "shift":
+            self._shift()
+        elif step == "quadruples":
+            self._exhausted.add(step)
+            self._adopt(step, self._shifts, only_below=self.bound)
+        else:
+            self._adopt(self.search.heuristic if step == "regrow" else step, self._shifts)
 
-    def _least_work(self, kind: str) -> float:
-        lengths = self.search.problem.lengths.tolist()
-        letters = sum(lengths[member] + 1 for subset in self._subsets(kind) for member in subset)
-        return WORK_PER_LETTER * letters + len(self.lattice.cells) / 2
+    def _shift(self) -> None:
+        before, gap = self.bound, self.bound - self.search.score
+        shifts = improved_shifts(self.search, self.lattice, self.heuristic, self._shifts, self._spread, self._caution)
+        if shifts is None:
+            self._exhausted.add("shift")
+            return
+        self._adopt("triples", shifts, only_below=before)
+        if before - self.bound < gap / 10:
+            self._caution *= 2
+            if self._caution > 4:
+                self._exhausted.add("shift")
+
+    def _adopt(self, kind: str, shifts: Shifts, only_below: float = math.inf) -> None:
+        search, started = self.search, self.search.work
+        tables = self._tables(self._subsets(kind), shifts)
+        if tables is None:
+            self._exhausted.add("tables")
+        else:
+            size = sum(table.bytes for table in tables.values())
+            heuristic = assemble(self.count, tables, search.problem.model)
+            bound = first_estimate(self.lattice, heuristic)
+            if bound < only_below:
+                search.heuristic, self.heuristic, self.bound, self._shifts = kind, heuristic, bound, shifts
+                self._table_work = search.work - started
+                search.hold("new tables", 0)
+                search.hold("tables", size)
+                search.limit_scores(bound)
+        search.hold("new tables", 0)
+
+    def _tables(self, subsets: list[Subset], shifts: Shifts) -> dict[Subset, Table] | None:
+        """None if they cannot be had in a third of the memory: the old ones and the search need the rest."""
+        search, tables, size = self.search, {}, 0
+        room = min(search.room("tables") // 3, search.room("new tables"))
+        for done, subset in enumerate(subsets):
+            if 2 * CELL_BYTES * self._cells(subset) > search.room("part"):
+                return None
+            table = self._table(subset, shifts, min(room - size, 3 * (room - size) // (len(subsets) - done)))
+            if table is None:
+                return None
+            tables[subset], size = table, size + table.bytes
+            search.hold("new tables", size)
+        return tables
+
+    def _table(self, subset: Subset, shifts: Shifts, most_bytes: int) -> Table | None:
+        search, problem = self.search, shifts.apply(self.search.problem, self.lattice, subset)
+        plain = project(self.lattice, subset, search.problem.model)
+        part = Part(plain, build_lattice(problem, search.check), build_lattice(problem.reversed(), search.check))
+        search.spend(len(part.shifted.cells) // 2)
+
+        # The subset's optimum is not known yet, so the table reaches below a good path.
+        known = problem.score(sum((search.path >> member & 1) << place for place, member in enumerate(subset)))
+        beam = Sweep(search, part.shifted, pairwise_heuristic(len(subset)))
+        beam.advance(known, width=BEAM_WIDTH)
+        path = beam.best_path()
+        reach = pairwise_bound(part.shifted) - (known if path is None else problem.score(path))
+        reach = max(reach, 0.0) + self._margin * self._spread
+        for shrinking in (1.0, 0.7, 0.5):
+            if (table := tabulate(search, part, shrinking * reach, most_bytes)) is not None:
+                return table
+            self._exhausted |= {"shift", "tables"}
+        return None
+
+    @functools.cached_property
+    def _spread(self) -> float:
+        """The scale of this problem's scores: how much a weighted letter pair's score varies."""
+        problem = self.search.problem
+        spreads = [
+            problem.weights[p] * problem.weights[q] * table[:: 1 + len(table) // 100].std()
+            for (p, q), table in problem.scores.items()
+            if table.size
+        ]
+        return max(float(np.mean(spreads)), self.lattice.usual_open / 8, 1e6 * problem.tolerance)
+
+    def _cells(self, subset: Subset) -> int:
+        return count_cells(self.search.problem.lengths[list(subset)].tolist())
+
+    def _first_cost(self, kind: str) -> float:
+        lengths = self.search.problem.lengths
+        return sum(WORK_PER_LETTER * lengths[list(s)].sum() + self._cells(s) / 2 for s in self._subsets(kind))
 
     def _subsets(self, kind: str) -> list[Subset]:
-        subsets = list(itertools.combinations(range(self.count), 4 if kind == "quadruples" else 3))
-        return self._disjoint_triples if kind == "disjoint-triples" else subsets
+        if kind == "disjoint-triples":
+            return self._disjoint_triples
+        return list(itertools.combinations(range(self.count), 4 if kind == "quadruples" else 3))
 
     @functools.cached_property
     def _disjoint_triples(self) -> list[Subset]:
@@ -91,84 +181,3 @@ class Guide:
             if all(len({*triple} & {*other}) < 2 for other in chosen):
                 chosen.append(triple)
         return chosen
-
-    def _build(self, kind: str, work: float) -> bool:
-        search = self.search
-        tables = self._tables(self._subsets(kind), work)
-        if tables is None:
-            self._stuck = True
-            return False
-        size = sum(table.bytes for table in tables.values())
-        heuristic = assemble(self.count, tables, search.problem.model, self._backward[1])
-        bound = estimate_of(self.lattice, heuristic, np.zeros(1, STATE))
-        search.hold("new tables", 0)
-        if kind == "quadruples" and search.heuristic == "triples" and bound >= self.bound:
-            self._quadruples_tried = work
-            return False
-        search.hold("tables", size)
-        search.heuristic, self.heuristic, self.bound, self._table_work = kind, heuristic, bound, work
-        search.limit_scores(bound)
-        return True
-
-    @functools.cached_property
-    def _backward(self) -> tuple[Lattice, NDArray[np.float32]]:
-        self.search.hold("backward", len(self.lattice.cells) * (CELL_BYTES + 4))
-        backward = build_lattice(self.search.problem.reversed(), self.search.check)
-        return backward, greatest_slack(self.lattice, backward)
-
-    def _tables(self, subsets: list[Subset], work: float) -> dict[Subset, Table] | None:
-        """None if they would take more than half of the memory that is left for them and the search."""
-        search, tables = self.search, {}
-        search.hold("states", 0)
-        if not self._table_work and 2 * len(self.lattice.cells) * (CELL_BYTES + 4) > search.room("backward"):
-            return None
-        backward, slack = self._backward
-        most, size = search.room("tables") // 2, 0
-        for subset in subsets:
-            sweep = Sweep(search, project(backward, subset, search.problem.model), pairwise_heuristic(len(subset)))
-            reach = self._explore(sweep, subset, work / len(subsets))
-            forward = project(self.lattice, subset, search.problem.model)
-            explored = sweep.levels.nodes[: sweep.cursor.used]
-            table = None if reach is None else tabulate(search, forward, slack, explored, reach)
-            search.hold("states", 0)
-            if table is None or (size := size + table.bytes) > most:
-                search.hold("new tables", 0)
-                return None
-            tables[subset] = table
-            search.hold("new tables", size)
-        return tables
-
-    def _explore(self, sweep: Sweep, subset: Subset, work: float) -> float | None:
-        """Deepen a backward sweep until it takes about `work`, and return its reach."""
-        search, best = self.search, pairwise_bound(sweep.lattice)
-        enough = max(pairwise_bound(self.lattice) - search.score, 0.0)  # the bound of Carrillo and Lipman
-        least_step = max(search.problem.quantum, search.problem.tolerance)
-        ladder = self._ladders.setdefault(subset, Ladder(enough / 16 / math.comb(self.count, 2), least_step))
-        while True:
-            factor = min(max(work / ladder.work, 1.01), 8.0) if ladder.work else 2.0
-            reach = min(ladder.next_depth(factor), enough)
-            if not sweep.explore(best - reach - search.problem.tolerance, 4 * work):
-                reach = min(ladder.depth, enough)
-                return reach if sweep.explore(best - reach - search.problem.tolerance, math.inf) else None
-            ladder.record(reach, sweep.cursor.work)
-            if reach >= enough or sweep.cursor.work >= work / 2:
-                return reach
-
-
-def miss_rate(work: Workspace, visits: int) -> float:
-    return float(work.misses.mean()) / max(visits, 1) if len(work.misses) else 0.0
-
-
-def estimate_of(lattice: Lattice, heuristic: Heuristic, states: Records) -> float:
-    """A bound on every path through the first of these states, which must not be at the last vertex."""
-    return _best_successor(lattice, heuristic, new_workspace(lattice, heuristic), states)
-
-
-@tight_kernel
-def _best_successor(lattice: Lattice, heuristic: Heuristic, work: Workspace, states: Records) -> float:
-    visit(lattice, heuristic, work, states[0].low, states[0].high)
-    count, _ = successors(lattice, heuristic, work, states[0], -np.inf)
-    best = -np.inf
-    for place in range(count):
-        best = max(best, work.columns[place].estimate)
-    return best

@@ -7,7 +7,7 @@ best score from a state falls short of the sum of its pairs' best scores. Where 
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +21,9 @@ Subset = tuple[int, ...]
 ABSENT = 0xFFFF  # the loss in a cell that a table does not hold
 FACTOR_WIDTH = 16  # a factor's values, one for each move of its members, the last member being the lowest bit
 
-TABLE = record(trie="i8", losses="i8", unit="f8", reach="f8")
-BRANCH = record(least="i4", count="u4", children="u4")
+TABLE = record(trie="i8", losses="i8", reach="f8", floor="f8", unit="f8")
+OUTSIDE = record(slack="f4", rise="f4")
+BRANCH = record(most="i4", count="i4", children="i4")  # its children stand in falling order of coordinate
 
 
 class Heuristic(NamedTuple):
@@ -30,22 +31,22 @@ class Heuristic(NamedTuple):
     share: float
     members: NDArray[np.uint32]  # [tables, arity]
     pairs: NDArray[np.uint32]  # [tables, pairs in a subset]
-    tables: Records  # [tables] where each begins in `trie` and `losses`; the worth of a loss of 1; see `tables.py`
+    tables: Records  # [tables] where each begins in `trie` and `losses`; a stored n is a loss of `floor + n * unit`
     trie: Records  # a coordinate at each depth leads from branch 1 to a cell; branch 0 and cell 0 stand for none
     losses: NDArray[np.uint16]  # for each cell, one for each shape of the subset
     shapes: int
     next_shape: NDArray[np.uint8]  # [pair states in base 3, move of the subset]
-    slack: NDArray[np.float32]  # [lattice cells] at most this is lost by leading a pair through the cell
+    outside: Records  # by table, pair and cell: the most lost by passing there; the most that shifts add from there on
+    origins: NDArray[np.int64]  # [tables, pairs in a subset] in `outside`
     factors: NDArray[np.uint32]  # rows of `Workspace.values` (pairs, then tables), ordered by their last member
     factors_before: NDArray[np.uint32]  # [k + 1] how many factors end before each sequence
     value_index: NDArray[np.uint16]  # [move of the earlier sequences, factor] the value if the last member stays
 
 
 @inlined
-def descend(trie: Records, origin: int, branch: int, position: int) -> int:
-    node = trie[np.uint64(origin + branch)]
-    offset = position - node.least
-    return np.int64(node.children) + offset if np.uint64(offset) < node.count else 0  # type: ignore[return-value]
+def descend(branch: Any, position: int) -> int:
+    offset = branch.most - position
+    return branch.children + offset if np.uint64(offset) < np.uint64(branch.count) else 0
 
 
 @functools.cache
@@ -79,7 +80,8 @@ def empty_heuristic(count: int, subsets: Sequence[Subset], model: GapModel) -> H
         losses=np.full(len(states), ABSENT, np.uint16),
         shapes=len(states),
         next_shape=next_shape,
-        slack=np.zeros(0, np.float32),
+        outside=np.zeros(0, OUTSIDE),
+        origins=np.zeros((len(subsets), len(pairs_of(arity))), np.int64),
         factors=np.array(factors, np.uint32),
         factors_before=np.searchsorted([members[row][-1] for row in factors], np.arange(count + 1)).astype(np.uint32),
         value_index=value_index,

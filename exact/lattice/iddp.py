@@ -1,14 +1,14 @@
 """Iterative-deepening dynamic programming (Schroedl 2005)."""
 
-from exact.lattice.guide import Guide, miss_rate
+from exact.lattice.guide import Guide
 from exact.lattice.lattice import Lattice
 from exact.lattice.search import LimitReached, Search
+from exact.lattice.successors import miss_rate
 from exact.lattice.sweep import Sweep
 from exact.lattice.thresholds import Ladder
 
 FIRST_TRY = 40  # work for each level
 BEAM_SHARE = 0.3  # of a pass's work
-FORESIGHT = 12.0  # while the end is far off, tables are sized for a pass so many times the last
 LAST_LEAP = 24.0  # a pass that can settle the matter may cost so many times the one before
 
 
@@ -29,17 +29,18 @@ def iddp(search: Search, lattice: Lattice, guide: Guide) -> None:
         if ladder.work > FIRST_TRY * levels and ladder.growth_to(deepest) <= LAST_LEAP:
             depth = deepest
         _sweep_to(search, sweep, search.to_beat if depth == deepest else top - depth)
-        if search.proved:
-            return
         work, misses = sweep.cursor.work, miss_rate(sweep.work, sweep.cursor.visits)
         ladder.record(depth, work)
-        outlook = work * min(ladder.growth_to(deepest) ** 0.5, FORESIGHT)
-        if guide.may_improve(outlook, misses):
-            del sweep  # its memory goes to the tables
-            if guide.improve(outlook, misses):
-                ladder.restart(max(depth, top - guide.bound))
-            sweep = Sweep(search, lattice, guide.heuristic)
         beam.run_within(sweep, BEAM_SHARE * work)
+        if search.proved:
+            return
+        if step := guide.next_step(work, work * ladder.growth_to(top - search.to_beat), misses):
+            del sweep  # its memory goes to the tables
+            before = search.work
+            guide.take(step, misses)
+            ladder.restart(max(depth, top - guide.bound))
+            sweep = Sweep(search, lattice, guide.heuristic)
+            beam.run_within(sweep, BEAM_SHARE * (search.work - before) / 20, again=True)
 
 
 def _sweep_to(search: Search, sweep: Sweep, threshold: float, most_work: float = float("inf")) -> bool:
@@ -61,10 +62,11 @@ class Beam:
         self.search = search
         self._width = self._work = 1
 
-    def run_within(self, sweep: Sweep, work: float) -> None:
+    def run_within(self, sweep: Sweep, work: float, again: bool = False) -> None:
+        """Unless it is run `again` for a new heuristic, the beam must be much wider than the last."""
         width = int(min(self._width * work / self._work, 16 * self._width))
-        if width >= 2 * self._width and not self.search.proved:
-            self.run(sweep, width)
+        if (again or width >= 2 * self._width) and not self.search.proved:
+            self.run(sweep, max(width, self._width))
 
     def run(self, sweep: Sweep, width: int) -> None:
         before = self.search.work

@@ -25,7 +25,6 @@ NODE = record(**STATE_FIELDS, next="i4", parent="i4", references="i4", level="i4
 CURSOR = record(
     threshold="f8",
     width="i8",  # if not 0, only so many of the best states of each level are expanded
-    keeps_closed="i8",
     level="i8",
     last_level="i8",
     bucket="i8",  # the next to expand; NONE before the level has begun
@@ -72,7 +71,8 @@ def expand_levels(lattice: Lattice, heuristic: Heuristic, work: Workspace, level
                     low, high = node.low, node.high
                     visit(lattice, heuristic, work, low, high)
                     cursor.visits += 1
-                count, _ = successors(lattice, heuristic, work, node, cursor.threshold)
+                shape = node.first_gaps, node.second_gaps
+                count, _ = successors(lattice, heuristic, work, node.score, shape, cursor.threshold)
                 for place in range(count):
                     _relax(lattice, work.position, levels, index, work.columns[place])
                 _close(cursor, nodes, index, count)
@@ -87,8 +87,7 @@ def _close(cursor: Any, nodes: Records, index: int, generated: int) -> None:
     cursor.work += 1 + generated
     cursor.peak = max(cursor.peak, cursor.live)
     cursor.open -= 1
-    if not cursor.keeps_closed:
-        _release(cursor, nodes, index)
+    _release(cursor, nodes, index)
 
 
 @inlined
@@ -197,20 +196,21 @@ def _rehash(axes: Records, levels: Levels, size: int) -> None:
 def _narrow(levels: Levels, table: int) -> None:
     """Drop all but the best `width` states of a level."""
     cursor, nodes, buckets, bins = levels.cursor[0], levels.nodes, levels.buckets, levels.bins
-    count, widest = 0, 1e-300
+    count, least, most = 0, np.inf, 0.0
     for bucket in range(table, table + cursor.table_size):
         index = buckets[bucket]
         while index != NONE:
-            count, widest, index = count + 1, max(widest, nodes[index].margin), nodes[index].next
+            least, most = min(least, nodes[index].margin), max(most, nodes[index].margin)
+            count, index = count + 1, nodes[index].next
     if count <= cursor.width:
         return
-    scale = (BEAM_BINS - 1) / widest
+    scale = (BEAM_BINS - 1) / max(most - least, 1e-300)
     for cut in range(BEAM_BINS):
         bins[cut] = 0
     for bucket in range(table, table + cursor.table_size):
         index = buckets[bucket]
         while index != NONE:
-            bins[int(nodes[index].margin * scale)] += 1
+            bins[int((nodes[index].margin - least) * scale)] += 1
             index = nodes[index].next
     room = cursor.width
     for cut in range(BEAM_BINS - 1, -1, -1):  # each bin becomes its quota
@@ -219,7 +219,7 @@ def _narrow(levels: Levels, table: int) -> None:
     for bucket in range(table, table + cursor.table_size):
         index, buckets[bucket] = buckets[bucket], NONE
         while index != NONE:
-            following, cut = nodes[index].next, int(nodes[index].margin * scale)
+            following, cut = nodes[index].next, int((nodes[index].margin - least) * scale)
             if bins[cut]:
                 bins[cut] -= 1
                 nodes[index].next, buckets[bucket] = buckets[bucket], index

@@ -56,7 +56,8 @@ def _expand(
         for word in range(len(work.skipped)):
             work.skipped[word] = generated[index, word]
         visit(lattice, heuristic, work, node.low, node.high)
-        count, node.estimate = successors(lattice, heuristic, work, node, max(node.estimate - cutoff, cursor.threshold))
+        shape, least = (node.first_gaps, node.second_gaps), max(node.estimate - cutoff, cursor.threshold)
+        count, node.estimate = successors(lattice, heuristic, work, node.score, shape, least)
         cursor.expanded += 1
         cursor.visits += 1
         for column in work.columns[:count]:

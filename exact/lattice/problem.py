@@ -68,6 +68,18 @@ class Problem:
             occupancy=self.occupancy and [shares[::-1] for shares in self.occupancy],
         )
 
+    def among(self, members: Sequence[int]) -> "Problem":
+        """The problem of some of the sequences, in rising order."""
+        return replace(
+            self,
+            scores={(a, b): self.scores[members[a], members[b]] for a, b in pairs_of(len(members))},
+            weights=self.weights[list(members)],
+            gap_open=[self.gap_open[member] for member in members],
+            gap_extend=[self.gap_extend[member] for member in members],
+            gaps=self.model,
+            occupancy=self.occupancy and [self.occupancy[member] for member in members],
+        )
+
     def between(self, start: NDArray[np.int64], stop: NDArray[np.int64]) -> "Problem":
         """The problem of the letters between two vertices."""
         letters = [slice(begin, end) for begin, end in zip(start, stop)]

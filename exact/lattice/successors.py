@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exact.jit import inlined
+from exact.jit import inlined, tight_kernel
 from exact.lattice.heuristic import ABSENT, FACTOR_WIDTH, Heuristic, descend
 from exact.lattice.lattice import (
     EXTEND,
@@ -67,6 +67,28 @@ def move_words(lattice: Lattice) -> int:
     return (len(lattice.moves) + 63) // 64
 
 
+def miss_rate(work: Workspace, visits: int) -> float:
+    return float(work.misses.mean()) / max(visits, 1) if len(work.misses) else 0.0
+
+
+def first_estimate(lattice: Lattice, heuristic: Heuristic) -> float:
+    """The heuristic's bound on every path."""
+    return best_move(lattice, heuristic, new_workspace(lattice, heuristic), (0, 0), (0, 0))
+
+
+@tight_kernel
+def best_move(
+    lattice: Lattice, heuristic: Heuristic, work: Workspace, vertex: tuple[int, int], shape: tuple[int, int]
+) -> float:
+    """A bound on what can be scored from a state that is not at the last vertex."""
+    visit(lattice, heuristic, work, vertex[0], vertex[1])
+    count, _ = successors(lattice, heuristic, work, 0.0, shape, IMPOSSIBLE / 1000)
+    best = IMPOSSIBLE
+    for column in work.columns[:count]:
+        best = larger(best, column.estimate)
+    return best
+
+
 @inlined
 def visit(lattice: Lattice, heuristic: Heuristic, work: Workspace, low: int, high: int) -> None:
     for sequence in range(len(lattice.axes)):
@@ -107,9 +129,9 @@ def _visit_table(pairs: Records, heuristic: Heuristic, work: Workspace, table: i
         position = work.position[heuristic.members[table, depth]]
         for done in range(1 << depth):
             prefix = (1 << depth) - 1 - done
-            branch = np.int64(found[prefix].cell)
-            found[2 * prefix].cell = descend(heuristic.trie, header.trie, branch, position)
-            found[2 * prefix + 1].cell = descend(heuristic.trie, header.trie, branch, position + 1)
+            branch = heuristic.trie[np.uint64(header.trie) + found[prefix].cell]
+            found[2 * prefix].cell = descend(branch, position)
+            found[2 * prefix + 1].cell = descend(branch, position + 1)
     for move in range(1 << arity):
         found[move].cell = header.losses + np.int64(found[move].cell) * heuristic.shapes
         found[move].most = ABSENT
@@ -122,45 +144,49 @@ def _visit_table(pairs: Records, heuristic: Heuristic, work: Workspace, table: i
 def _loss_outside(pairs: Records, heuristic: Heuristic, faces: Records, table: int, move: int) -> int:
     """A table lacks a vertex only if paths through it lose more than its reach. Pair slack explains only so much."""
     arity = len(heuristic.arity)
-    loss = heuristic.tables[table].reach
+    header = heuristic.tables[table]
+    loss, rise = header.reach, 0.0
     for second in range(arity):
         for first in range(second):
-            pair = heuristic.pairs[table, second * (second - 1) // 2 + first]
+            inner = second * (second - 1) // 2 + first
+            pair = heuristic.pairs[table, inner]
             down, right = (move >> (arity - 1 - first)) & 1, (move >> (arity - 1 - second)) & 1
-            cell = np.int64(faces[pair].cell) + down * pairs[pair].stride + right
-            loss -= heuristic.slack[np.uint64(min(cell, len(heuristic.slack) - 1))]  # past the end nothing is asked
-    return int(max(loss, 0.0) / heuristic.tables[table].unit)
+            cell = np.int64(faces[pair].cell) - pairs[pair].origin + down * pairs[pair].stride + right
+            # A move past the end reads a wrong cell, which is harmless: its pair makes it impossible.
+            there = heuristic.outside[np.uint64(min(heuristic.origins[table, inner] + cell, len(heuristic.outside) - 1))]
+            loss, rise = loss - there.slack, rise + there.rise
+    return min(int((larger(loss, 0.0) - rise - header.floor) / header.unit), ABSENT - 1)
 
 
 @inlined
 def successors(
-    lattice: Lattice, heuristic: Heuristic, work: Workspace, state: Any, threshold: float
+    lattice: Lattice, heuristic: Heuristic, work: Workspace, score: float, shape: tuple[int, int], threshold: float
 ) -> tuple[int, float]:
     """Put in `work.columns` the moves from a state at the visited vertex whose estimates reach the threshold.
 
     Returns how many there are, and a bound on the estimates of the others.
     """
-    _value_pairs(lattice, work, state)
+    _value_pairs(lattice, work, shape)
     for table in range(len(heuristic.tables)):
         _value_table(heuristic, work, table)
-    count, best_dropped = _grow_columns(heuristic, work, state.score, threshold)
+    count, best_dropped = _grow_columns(heuristic, work, score, threshold)
     kept = 0
     for index in range(count):
         move, estimate = work.columns[index].move, work.columns[index].estimate
         if move:
             column = work.columns[np.uint64(kept)]
             column.move, column.estimate = move, estimate
-            column.score = state.score + _column_score(work.faces, len(lattice.axes), np.int64(move))
+            column.score = score + _column_score(work.faces, len(lattice.axes), np.int64(move))
             kept += 1
     return kept, best_dropped
 
 
 @inlined
-def _value_pairs(lattice: Lattice, work: Workspace, state: Any) -> None:
+def _value_pairs(lattice: Lattice, work: Workspace, shape: tuple[int, int]) -> None:
     kept_gaps = lattice.moves[0].kept_gaps
     for pair in range(len(work.faces)):
         face = work.faces[pair]
-        in_first, in_second = (state.first_gaps >> pair) & 1, (state.second_gaps >> pair) & 1
+        in_first, in_second = (shape[0] >> pair) & 1, (shape[1] >> pair) & 1
         face.state = in_first * FIRST_GAP + in_second * SECOND_GAP
         neither = lattice.cells[face.cell, np.uint64(face.state if kept_gaps else NO_GAP)]
         second_only = face.totals[SECOND_ONLY] - face.open_first * (1 - in_first)
@@ -169,7 +195,7 @@ def _value_pairs(lattice: Lattice, work: Workspace, state: Any) -> None:
         work.values[pair * FACTOR_WIDTH + SECOND_ONLY] = second_only
         work.values[pair * FACTOR_WIDTH + FIRST_ONLY] = first_only
         work.values[pair * FACTOR_WIDTH + BOTH] = face.totals[BOTH]
-        work.best[pair] = _larger(_larger(neither, second_only), _larger(first_only, face.totals[BOTH]))
+        work.best[pair] = larger(larger(neither, second_only), larger(first_only, face.totals[BOTH]))
 
 
 @inlined
@@ -179,19 +205,19 @@ def _value_table(heuristic: Heuristic, work: Workspace, table: int) -> None:
     code = 0
     for inner in range(arity * (arity - 1) // 2):
         code = 3 * code + work.faces[heuristic.pairs[table, inner]].state
-    unit, best = heuristic.tables[table].unit, IMPOSSIBLE
+    floor, unit, best = heuristic.tables[table].floor, heuristic.tables[table].unit, IMPOSSIBLE
     for move in range(1 << arity):
         neighbour = work.neighbours[np.uint64(table * FACTOR_WIDTH + move)]
         loss = np.int64(heuristic.losses[neighbour.cell + heuristic.next_shape[np.uint64(code), move]])
-        value = -unit * min(loss, neighbour.most)
+        value = -floor - unit * min(loss, neighbour.most)
         for second in range(arity):
             for first in range(second):
                 pair = heuristic.pairs[table, second * (second - 1) // 2 + first]
-                advanced = 2 * ((move >> (arity - 1 - first)) & 1) + ((move >> (arity - 1 - second)) & 1)
+                advanced = pair_move(arity, move, first, second)
                 value += work.values[np.uint64(np.int64(pair) * FACTOR_WIDTH + advanced)]
         value *= heuristic.share
         work.values[np.uint64(row * FACTOR_WIDTH + move)] = value
-        best = _larger(best, value)
+        best = larger(best, value)
     work.best[np.uint64(row)] = best
 
 
@@ -228,8 +254,8 @@ def _grow_columns(heuristic: Heuristic, work: Workspace, score: float, threshold
             filled += (stay >= threshold) & want_stay
             columns[np.uint64(filled)].move, columns[np.uint64(filled)].estimate = extended, advance
             filled += (advance >= threshold) & want_advance
-            best_dropped = _larger(best_dropped, stay if stay < threshold else IMPOSSIBLE)
-            best_dropped = _larger(best_dropped, advance if advance < threshold else IMPOSSIBLE)
+            best_dropped = larger(best_dropped, stay if stay < threshold else IMPOSSIBLE)
+            best_dropped = larger(best_dropped, advance if advance < threshold else IMPOSSIBLE)
         source, count = target, filled - target
     return count, best_dropped
 
@@ -249,11 +275,17 @@ def _column_score(faces: Records, sequences: int, move: int) -> float:
 
 
 @inlined
+def pair_move(arity: int, move: int, first: int, second: int) -> int:
+    """What a subset's move does to two of its members."""
+    return 2 * ((move >> (arity - 1 - first)) & 1) + ((move >> (arity - 1 - second)) & 1)
+
+
+@inlined
 def has_bit(words: NDArray[np.int64], bit: int) -> bool:
     return (words[bit >> 6] >> (bit & 63)) & 1 != 0
 
 
 @inlined
-def _larger(a: float, b: float) -> float:
+def larger(a: float, b: float) -> float:
     """One instruction, which `max` is not, since it must order NaN."""
     return a if a > b else b

@@ -48,12 +48,6 @@ class Sweep:
         """The result of `advance`, if any path reached the threshold."""
         return self._trace_back(self._best_chain(CORNER)) if self.cursor.open else None
 
-    def explore(self, threshold: float, most_work: float) -> bool:
-        """Keep every state that is reached. False if that takes too much work or memory."""
-        self._start(threshold, CORNER, self.lattice.axes["length"])
-        self.cursor.keeps_closed = True
-        return self._run(most_work)
-
     def _start(self, threshold: float, origin: Any, stop: NDArray[np.int64]) -> None:
         self.levels.cursor.view(np.int64)[:] = 0
         cursor, root = self.cursor, self.levels.nodes[0]
@@ -77,13 +71,11 @@ class Sweep:
             work, expanded = cursor.work, cursor.expanded
             until = work + self.search.allowance(int(min(portion, most_work - work + 1)))
             status = expand_levels(self.lattice, self.heuristic, self.work, self.levels, until)
-            self.search.spend(cursor.work - work, cursor.expanded - expanded, 0 if cursor.keeps_closed else cursor.peak)
+            self.search.spend(cursor.work - work, cursor.expanded - expanded, cursor.peak)
             if status == FINISHED:
                 return True
             self.search.check()
             if status == FULL and not self._grow():
-                if cursor.keeps_closed:
-                    return False
                 self._keep_only_relays()
         return False
 

@@ -1,7 +1,7 @@
 """Heuristic tables over three or four sequences, bounded near their optimum (Schroedl 2005, section 6).
 
-A table comes from a backward sweep over the subset, which keeps every state whose estimate is within the table's
-reach of the subset's pairwise bound. Joining those states to each forward shape gives the losses.
+A table holds the cells from which a path may come within its `reach` of the subset's pairwise bound. Where the subset's
+scores are shifted, losses are still counted from the plain pairs, so they can be negative, and lie above a `floor`.
 """
 
 from dataclasses import dataclass
@@ -10,118 +10,141 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import tight_kernel
-from exact.lattice.heuristic import ABSENT, BRANCH, Heuristic, Subset, empty_heuristic, subset_shapes
-from exact.lattice.lattice import FIRST_GAP, NO_GAP, OPEN, SECOND_GAP, Lattice, Records, unpack_vertices
-from exact.lattice.levels import FREED
-from exact.lattice.problem import Floats, GapModel
+from exact.lattice.faces import slack_at
+from exact.lattice.heuristic import ABSENT, BRANCH, OUTSIDE, Heuristic, Subset, empty_heuristic, subset_shapes
+from exact.lattice.lattice import Records, pairwise_bound
+from exact.lattice.problem import GapModel
 from exact.lattice.search import Search
-from exact.lattice.states import SLICE, resize
+from exact.lattice.states import FINISHED, FULL, SLICE, resize
+from exact.lattice.suffixes import CURSOR, DIGIT, TERMS, Draft, Part, fill
 
 
 @dataclass(frozen=True)
 class Table:
     trie: Records
     losses: NDArray[np.uint16]  # [cells, shapes]
-    unit: float
+    outside: Records
+    origins: NDArray[np.int64]  # [pairs] where each begins in `outside`
     reach: float
+    floor: float
+    unit: float
 
     @property
     def bytes(self) -> int:
-        return self.trie.nbytes + self.losses.nbytes
+        return self.trie.nbytes + self.losses.nbytes + self.outside.nbytes
 
 
-def tabulate(
-    search: Search, lattice: Lattice, slack: NDArray[np.float32], explored: Records, reach: float
-) -> Table | None:
-    """The table of a subset's lattice from the nodes of its backward sweep. None if memory is short."""
-    vertices = np.empty((len(explored), len(lattice.axes)), np.int32)
-    for begin in range(0, len(explored), SLICE):
-        part = explored[begin : begin + SLICE]
-        vertices[begin : begin + SLICE] = lattice.axes["length"] - unpack_vertices(lattice, part)
-    vertices[explored["references"] == FREED] = lattice.axes["length"]  # the corner, which is there anyway
-    trie, cells, count = _build_trie(search, vertices)
-
-    shapes = subset_shapes(len(lattice.axes), search.problem.model)[0]
-    if 2 * count * len(shapes) + trie.nbytes > search.room("new table"):
-        return None
-    quantum = search.problem.quantum
-    unit = quantum if 0 < reach < quantum * (ABSENT - 1) else max(reach, search.problem.tolerance) / (ABSENT - 2)
-    losses = np.full((count, len(shapes)), ABSENT, np.uint16)
-    terms = np.empty((len(lattice.pairs), 3))
-    for begin in range(0, len(explored), SLICE):
-        part = slice(begin, begin + SLICE)
-        _join(lattice, slack, explored[part], vertices[part], cells[part], shapes, (reach, unit), terms, losses)
+def tabulate(search: Search, part: Part, reach: float, most_bytes: int) -> Table | None:
+    """None if the table would be too large."""
+    outside = np.empty(len(part.shifted.cells), OUTSIDE)
+    floor = -_compare_pairs(part, outside)
+    reach += search.problem.tolerance
+    unit = search.problem.quantum
+    if floor or reach >= unit * (ABSENT - 1):
+        unit = 2 * (reach - floor) / ABSENT
+    draft = _new_draft(len(part.plain.axes), search.problem.model)
+    cursor = draft.cursor[0]
+    cursor.threshold, cursor.floor, cursor.unit = pairwise_bound(part.shifted) - reach, floor, unit
+    cell_work = -(-draft.openings.size // 100)
+    while True:
+        done = cursor.work
+        status = fill(part, draft, done + SLICE // cell_work)
+        search.spend((cursor.work - done) * cell_work)
+        if status == FINISHED:
+            resize(draft.losses, draft.digits[-1].used)
+            return Table(_joined_trie(draft), draft.losses, outside, part.shifted.pairs["origin"], reach, floor, unit)
         search.check()
-    return Table(trie, losses, unit, reach)
+        if status == FULL and not _grow(draft, most_bytes - outside.nbytes):
+            return None
 
 
-def _build_trie(search: Search, vertices: NDArray[np.int32]) -> tuple[Records, NDArray[np.int32], int]:
-    """A branch spans the coordinates seen under it. Returns the trie, each vertex's cell, and the number of cells."""
-    depths = [np.zeros(1, BRANCH)]
-    place, count = np.zeros(len(vertices), np.int32), 1  # each vertex's branch, among those of the present depth
-    for depth in range(vertices.shape[1]):
-        positions = np.ascontiguousarray(vertices[:, depth])
-        least, most = np.full(count, np.iinfo(np.int32).max, np.int32), np.full(count, -1, np.int32)
-        np.minimum.at(least, place, positions)
-        np.maximum.at(most, place, positions)
-        spans = np.maximum(most.astype(np.int64) - least + 1, 0)
-        starts = np.cumsum(spans) - spans
-        branches = np.empty(count, BRANCH)
-        first_child = 1 if depth == vertices.shape[1] - 1 else sum(map(len, depths)) + count
-        branches["least"], branches["count"], branches["children"] = least, spans, first_child + starts
-        depths.append(branches)
-        place, count = (starts - least).astype(np.int32)[place] + positions, int(spans.sum())
-        search.check()
-    return np.concatenate(depths).view(BRANCH), place + 1, count + 1
+def _new_draft(arity: int, model: GapModel) -> Draft:
+    shapes, by_code = subset_shapes(arity, model)
+    codes = shapes.astype(np.int64) @ 3 ** np.arange(shapes.shape[1])[::-1]
+    draft = Draft(
+        arity=(0,) * arity,
+        cursor=np.zeros(1, CURSOR),
+        digits=np.zeros(arity + 1, DIGIT),
+        branches=np.zeros((64, arity), BRANCH),
+        losses=np.full((64, len(shapes)), ABSENT, np.uint16),
+        recent=np.zeros((64, len(shapes))),
+        shapes=shapes,
+        next_shape=np.ascontiguousarray(by_code[codes].T),
+        openings=np.zeros((1 << arity, len(shapes))),
+        terms=np.zeros(shapes.shape[1], TERMS),
+    )
+    draft.digits["used"] = 1
+    draft.digits[0].near[0], draft.digits[0].used, draft.cursor[0].depth = 1, 2, -1
+    return draft
+
+
+def _grow(draft: Draft, most_bytes: int) -> bool:
+    cells, ring = draft.digits[-1].used, len(draft.recent)
+    if cells == len(draft.losses):
+        resize(draft.losses, cells + min(cells, max(cells // 8, 1 << 18)))
+    elif cells - draft.cursor[0].oldest == ring:
+        resize(draft.recent, 2 * ring)
+        draft.recent[ring:] = draft.recent[:ring]
+    else:
+        resize(draft.branches, 2 * len(draft.branches))
+    return draft.losses.nbytes + draft.recent.nbytes + draft.branches.nbytes <= most_bytes
+
+
+def _joined_trie(draft: Draft) -> Records:
+    """The branches of all depths in one array. The first of each depth has no children, so it may stand for none."""
+    counts = draft.digits["used"][:-1]
+    trie = np.empty(counts.sum(), BRANCH)
+    for depth, (count, end) in enumerate(zip(counts, np.cumsum(counts))):
+        trie[end - count : end] = draft.branches[:count, depth]
+        if depth < len(counts) - 1:
+            trie["children"][end - count : end] += end
+    return trie
 
 
 @tight_kernel
-def _join(
-    lattice: Lattice,
-    slack: NDArray[np.float32],
-    explored: Records,
-    vertices: NDArray[np.int32],
-    cells: NDArray[np.int32],
-    shapes: NDArray[np.uint8],
-    scale: tuple[float, float],
-    terms: Floats,
-    losses: NDArray[np.uint16],
-) -> None:
-    """Lower each cell's losses to those of the backward states. A gap open on both sides is opened only once."""
-    reach, unit = scale
-    for index in range(len(explored)):
-        state = explored[index]
-        if state.references == FREED:
-            continue
-        unexplored = reach  # what the paths that the sweep dropped must lose
-        for number in range(len(lattice.pairs)):
-            pair = lattice.pairs[number]
-            i, j = vertices[index, pair.first], vertices[index, pair.second]
-            cell = pair.origin + i * pair.stride + j
-            unexplored -= slack[cell]
-            open_first = pair.weight * lattice.slots[pair.first, i, OPEN] * ((state.first_gaps >> number) & 1)
-            open_second = pair.weight * lattice.slots[pair.second, j, OPEN] * ((state.second_gaps >> number) & 1)
-            terms[number, NO_GAP] = lattice.cells[cell, NO_GAP]
-            terms[number, FIRST_GAP] = lattice.cells[cell, FIRST_GAP] - open_first
-            terms[number, SECOND_GAP] = lattice.cells[cell, SECOND_GAP] - open_second
-        row = losses[cells[index]]
-        for shape in range(len(shapes)):
-            loss = -state.score
-            for number in range(len(terms)):
-                loss += terms[number, shapes[shape, number]]
-            loss = loss if loss < unexplored else unexplored
-            row[shape] = min(np.int64(row[shape]), max(0, int(loss * (1 / unit) + 1e-9)))
+def _compare_pairs(part: Part, outside: Records) -> float:
+    """Fill `outside`, rounding up, and return the sum of each pair's greatest rise."""
+    plain, shifted, backward = part
+    total = 0.0
+    for number in range(len(plain.pairs)):
+        pair, greatest = shifted.pairs[number], 0.0
+        for i in range(plain.axes[pair.first].length + 1):
+            for j in range(pair.stride):
+                cell, plain_cell = pair.origin + i * pair.stride + j, plain.pairs[number].origin + i * pair.stride + j
+                slack, rise = -np.inf, -np.inf
+                for state in range(3):
+                    slack = max(slack, slack_at(shifted, backward, pair, i, j, state))
+                    rise = max(rise, shifted.cells[cell, state] - plain.cells[plain_cell, state])
+                outside[cell].slack, outside[cell].rise = slack + 1e-7 * abs(slack), rise + 1e-7 * abs(rise)
+                greatest = max(greatest, outside[cell].rise)
+        total += greatest
+    return total
 
 
-def assemble(
-    count: int, tables: dict[Subset, Table], model: GapModel, slack: NDArray[np.float32]
-) -> Heuristic:
+def assemble(count: int, tables: dict[Subset, Table], model: GapModel) -> Heuristic:
     """One heuristic of all the tables, which are taken out of the dictionary so that memory holds each once."""
-    heuristic = empty_heuristic(count, list(tables), model)._replace(slack=slack)
+    heuristic = empty_heuristic(count, list(tables), model)
     for number, subset in enumerate(list(tables)):
         table = tables.pop(subset)
-        heuristic.tables[number] = (len(heuristic.trie), len(heuristic.losses), table.unit, table.reach)
-        for whole, part in ((heuristic.trie, table.trie), (heuristic.losses, table.losses.ravel())):
+        heuristic.tables[number] = (len(heuristic.trie), len(heuristic.losses), table.reach, table.floor, table.unit)
+        heuristic.origins[number] = len(heuristic.outside) + table.origins
+        wholes = heuristic.trie, heuristic.losses, heuristic.outside
+        for whole, part in zip(wholes, (table.trie, table.losses.ravel(), table.outside)):
             resize(whole, len(whole) + len(part))
-            whole[len(whole) - len(part) :] = part
+            whole[len(whole) - len(part) :].view(np.uint8)[:] = part.view(np.uint8)
     return heuristic
+
+
+def single_table(heuristic: Heuristic, number: int, model: GapModel) -> Heuristic:
+    """One of the tables, as the heuristic of its own subset."""
+    arity, ends = len(heuristic.arity), [*heuristic.tables["losses"][1:], len(heuristic.losses)]
+    header = heuristic.tables[number : number + 1].copy()
+    losses = heuristic.losses[header[0].losses : ends[number]]
+    header[0].losses = 0
+    return empty_heuristic(arity, [tuple(range(arity))], model)._replace(
+        tables=header,
+        trie=heuristic.trie,
+        losses=losses,
+        outside=heuristic.outside,
+        origins=heuristic.origins[number : number + 1],
+    )

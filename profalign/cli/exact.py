@@ -1,0 +1,27 @@
+"""`profalign exact`."""
+
+from typing import Any
+
+import click
+
+from profalign.api.solve import ALGORITHMS, GAP_MODELS, HEURISTICS, solve
+from profalign.cli import flags, running
+
+
+@click.command()
+@click.argument("sequences", metavar="IN")
+@flags.common
+@flags.choice("--algorithm", ALGORITHMS, "By default iddp. The last two take linear gaps only.")
+@flags.choice("--gaps", GAP_MODELS, "How gap openings are counted.", "exact")
+@flags.choice("--heuristic", HEURISTICS, "The bound that guides the search; it changes only the time.", "auto")
+@click.option("--memory", default="2G", show_default=True, metavar="SIZE", help="For the search and its tables.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Then write the best alignment found.")
+@click.option("--weight", type=float, metavar="W", help="Weighted A*: faster above 1, but approximate.")
+@click.option("--face-bound", type=float, metavar="E", help="Keep each pair within E of its best score; approximate.")
+def exact(sequences: str, **given: Any) -> None:
+    """Find the optimal alignment of up to 10 sequences.
+
+    The time grows steeply with their number, length and distance. At a limit, the output is the best alignment found,
+    and the report gives a bound on the optimum.
+    """
+    running.run(solve, [sequences], given)

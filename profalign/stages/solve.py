@@ -1,0 +1,98 @@
+"""The optimal alignment of a few sequences: the objective as a lattice problem, and its solution as a layout."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from exact.lattice import solver
+from exact.lattice.lattice import CELL_BYTES, count_cells, is_packable
+from exact.lattice.problem import GapModel, Path, Problem, pairs_of
+from exact.lattice.search import FREE_BYTES, Limits, Search
+from exact.lattice.solver import Method
+from profalign.layout import Layout
+from profalign.runner import Runner
+from profalign.scoring.objective import Objective
+from profalign.stages.progressive import PIPELINE
+
+SCORE_BYTES = 8  # for each pair of letters
+
+
+@dataclass
+class Solved:
+    layout: Layout
+    score: float  # with gaps counted as the gap model counts them
+    bound: float
+    optimal: bool
+    limit: str | None
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def solve(
+    objective: Objective, incumbent: Layout, gaps: GapModel, method: Method, limits: Limits, runner: Runner
+) -> Solved:
+    lengths = np.diff(incumbent.start).tolist()
+    cells = count_cells(lengths)
+    if (SCORE_BYTES + CELL_BYTES) * cells > limits.memory + FREE_BYTES or not is_packable(lengths):
+        return _bounded_by_pairs(objective, incumbent, runner)
+    limits = replace(limits, memory=limits.memory - SCORE_BYTES * cells * (CELL_BYTES * cells > FREE_BYTES))
+    problem = problem_of(objective, gaps, runner)
+    solution = solver.solve(problem, path_of(incumbent), method, limits, GapDisplay(runner))
+    layout = layout_of(solution.path, incumbent)
+    details = {
+        "heuristic": solution.heuristic,
+        "states_expanded": solution.expanded,
+        "peak_states": solution.peak_states,
+        "peak_bytes": solution.peak_bytes,
+    }
+    score = objective.score(layout)  # as every other command sums it, to the last digit
+    if problem.model is GapModel.QUASI_NATURAL:
+        details["exact_score"], score = score, solution.score
+    return Solved(layout, score, score + (solution.bound - solution.score), solution.optimal, solution.limit, details)
+
+
+def problem_of(objective: Objective, gaps: GapModel, runner: Runner) -> Problem:
+    members = range(len(objective.weights))
+    pairs = pairs_of(len(members))
+    scores = dict(zip(pairs, runner.map(lambda pair: objective.pair_scores(*pair), pairs, "scoring letter pairs")))
+    opens, extends = ([costs(member) for member in members] for costs in (objective.gap_open, objective.gap_extend))
+    return Problem(scores, objective.weights, opens, extends, gaps)
+
+
+def path_of(layout: Layout) -> Path:
+    path = np.zeros(layout.width, np.int64)
+    for row in range(len(layout.members)):
+        path[layout.row(row)] |= 1 << row
+    return path
+
+
+def layout_of(path: Path, like: Layout) -> Layout:
+    places = [np.flatnonzero(path >> row & 1) for row in range(len(like.members))]
+    return replace(like, places=np.concatenate(places).astype(np.int32), width=len(path))
+
+
+def _bounded_by_pairs(objective: Objective, layout: Layout, runner: Runner) -> Solved:
+    """Where not even the pairwise tables fit, merges of single rows still give a bound, in linear space."""
+    lengths, score = np.diff(layout.start).tolist(), objective.score(layout)
+    rows = [objective.summary(Layout.single(member, length)) for member, length in enumerate(lengths)]
+    merges = runner.map(
+        lambda pair: objective.merge(rows[pair[0]], rows[pair[1]], PIPELINE, runner), pairs_of(len(rows)), "bounding"
+    )
+    bound = sum(merged.bound for merged in merges)
+    optimal = bool(bound <= score + 1e-11 * abs(score))
+    return Solved(layout, score, score if optimal else bound, optimal, None if optimal else "memory")
+
+
+class GapDisplay:
+    """Shows how much of the first gap between bound and score has been closed."""
+
+    def __init__(self, runner: Runner) -> None:
+        self.runner, self._first_gap = runner, 0.0
+
+    def __call__(self, search: Search) -> None:
+        self.runner.poll()
+        gap = search.true_bound - search.score
+        if np.isfinite(gap) and gap > 0:
+            self._first_gap = self._first_gap or gap
+            stage = f"score {search.score:.7g}, bound {search.true_bound:.7g}, gap {gap:.4g}"
+            self.runner.progress(stage, self._first_gap - gap, self._first_gap)
