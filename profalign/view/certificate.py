@@ -16,6 +16,8 @@ def certificate(report: dict[str, Any]) -> list[str]:
         sentences.append(
             f"Polishing improved {report['blocks_improved']:,} of the {report['blocks']:,} blocks it tried."
         )
+    if "untrimmed_score" in report:
+        sentences.append("Columns were then trimmed; every proof and bound is about the alignment before that.")
     return sentences or ["No report came with this alignment, so nothing about it is proved."]
 
 
@@ -34,7 +36,7 @@ def _bound(report: dict[str, Any]) -> str:
     # A merge is best only among the alignments that keep both inputs as they are.
     rivals = (
         "alignment of these sequences"
-        if "algorithm" in report.get("parameters", {}) | report
+        if "algorithm" in report.get("parameters", {})
         else ("way to join the two input alignments")
     )
     if report["optimal"] is True:
