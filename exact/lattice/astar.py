@@ -6,6 +6,7 @@ import numpy as np
 
 from exact.jit import tight_kernel
 from exact.lattice.best_first import BestFirst, search_with_growing_tables
+from exact.lattice.bits import signed
 from exact.lattice.guide import Guide
 from exact.lattice.heuristic import Heuristic
 from exact.lattice.lattice import IMPOSSIBLE, LETTERS, Lattice, face_of
@@ -17,11 +18,11 @@ from exact.lattice.successors import Workspace, successors, visit
 
 
 def astar(search: Search, lattice: Lattice, guide: Guide, weight: float = 1.0) -> None:
-    """With a `weight` above 1, the cost still to come counts so many times, and the first path found ends the search."""
+    """With a `weight` above 1, the cost still to come counts so many times, and the first path found ends it."""
     worth = _letter_worth(lattice)
 
     def start() -> tuple[BestFirst, Callable[[int], int]]:
-        most_cost = worth @ search.problem.lengths - search.score
+        most_cost = float(worth @ search.problem.lengths) - search.score
         state = BestFirst(search, lattice, guide, depth=(weight - 1) * most_cost)
         return state, lambda until: _expand(lattice, state.heuristic, state.work, state.lists, worth, weight - 1, until)
 
@@ -61,7 +62,7 @@ def _expand(
             if child != NONE:
                 cost_to_come = column.score - column.estimate
                 for sequence in range(len(worth) if excess else 0):
-                    left = work.stop[sequence] - work.position[sequence] - ((np.int64(column.move) >> sequence) & 1)
+                    left = work.stop[sequence] - work.position[sequence] - ((signed(column.move) >> sequence) & 1)
                     cost_to_come += worth[sequence] * left
                 push(lists, child, column.estimate - excess * cost_to_come)
         if excess and cursor.goal != NONE:

@@ -21,7 +21,9 @@ class BestFirst:
     can hold a better path.
     """
 
-    def __init__(self, search: Search, lattice: Lattice, guide: Guide, depth: float = 0.0, child_words: int = 0) -> None:
+    def __init__(
+        self, search: Search, lattice: Lattice, guide: Guide, depth: float = 0.0, child_words: int = 0
+    ) -> None:
         """`depth` is how far priorities may lie below estimates; `child_words` the 64-bit words kept with a state."""
         self.search, self.lattice, self.heuristic = search, lattice, guide.heuristic
         self.work = new_workspace(lattice, guide.heuristic, skipping=child_words > 0)

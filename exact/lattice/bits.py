@@ -1,11 +1,15 @@
-"""Bit counts of non-negative 64-bit integers, as single instructions."""
+"""Integers in kernels: bit counts of non-negative 64-bit words, as single instructions."""
 
 from typing import Any
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 from exact.jit import inlined
+
+signed: Any = np.int64
+"""Kernels index with unsigned numbers, which need no test for a negative index, but must compute with signed ones."""
 
 
 def _count_bits(_context: Any, _word: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import inlined, tight_kernel
-from exact.lattice.bits import count_bits
+from exact.lattice.bits import count_bits, signed
 from exact.lattice.heuristic import Heuristic
 from exact.lattice.lattice import IMPOSSIBLE, NO_GAP, Lattice, Records, coordinate, record
 from exact.lattice.states import FINISHED, FULL, NONE, PAUSED
@@ -99,13 +99,13 @@ def _edges(
     for word in range(len(work.skipped)):
         work.skipped[word] = front.forbidden[index, direction, word]
     visit(ahead, heuristic, work, low, high)
-    return successors(ahead, heuristic, work, cursor.conceivable, (np.int64(0), np.int64(0)), cursor.threshold)[0]
+    return successors(ahead, heuristic, work, cursor.conceivable, (signed(0), signed(0)), cursor.threshold)[0]
 
 
 @inlined
 def _follow(step: Any, front: Front, other: Front, node: Any, column: Any, direction: int) -> None:
     """Forbid the way back along an edge, and if it leads onward, relax it."""
-    cursor, move, sign = front.cursor[0], np.int64(column.move), 1 - 2 * direction
+    cursor, move, sign = front.cursor[0], signed(column.move), 1 - 2 * direction
     index = _find_or_create(front, node.low + sign * step.low, node.high + sign * step.high)
     child = front.nodes[index]
     child.level = node.level + sign * count_bits(move)
@@ -145,7 +145,7 @@ def _copy_edge(holder: Any, source: Any) -> None:
 @inlined
 def _bucket(front: Front, low: int, high: int) -> int:
     mixed = (np.uint64(low) + np.uint64(high) * np.uint64(0x2545F4914F6CDD1D)) * np.uint64(0x5851F42D4C957F2D)
-    return np.int64(mixed >> np.uint64(64 - count_bits(len(front.table) - 1)))  # type: ignore[return-value]
+    return signed(mixed >> np.uint64(64 - count_bits(len(front.table) - 1)))  # type: ignore[return-value]
 
 
 @inlined

@@ -27,6 +27,7 @@ WORK_PER_LETTER = 1000  # a guess at the cost of a first table
 SEARCH_WORK = 3.0  # a unit of the search's work takes about as long as so many of the tables'
 MOST_FOR_ALL_TRIPLES = 7  # with more sequences, pair-disjoint triples come first
 BEAM_WIDTH = 24
+PART_BYTES = 2 * CELL_BYTES + 8  # for each cell of a subset's pairs, while its table is made
 
 
 class Guide:
@@ -77,8 +78,10 @@ class Guide:
         if step == "shift":
             self._shift()
         elif step == "quadruples":
-            self._exhausted.add(step)
-            self._adopt(step, self._shifts, only_below=self.bound)
+            # Where they miss they fall back to pairs, not triples, so a slightly better bound would be a loss.
+            exhausted = self._exhausted | {step}
+            self._adopt(step, self._shifts, only_below=(self.bound + self.search.score) / 2)
+            self._exhausted = exhausted
         else:
             self._adopt(self.search.heuristic if step == "regrow" else step, self._shifts)
 
@@ -112,13 +115,15 @@ class Guide:
         search.hold("new tables", 0)
 
     def _tables(self, subsets: list[Subset], shifts: Shifts) -> dict[Subset, Table] | None:
-        """None if they cannot be had in a third of the memory: the old ones and the search need the rest."""
+        """None if they cannot be had in two fifths of the memory: the old ones and the search need the rest."""
         search, tables, size = self.search, {}, 0
-        room = min(search.room("tables") // 3, search.room("new tables"))
+        room = min(2 * search.room("tables") // 5, search.room("new tables"))
         for done, subset in enumerate(subsets):
-            if 2 * CELL_BYTES * self._cells(subset) > search.room("part"):
+            if PART_BYTES * self._cells(subset) > search.room("part") - (room - size):
                 return None
+            search.hold("part", PART_BYTES * self._cells(subset))
             table = self._table(subset, shifts, min(room - size, 3 * (room - size) // (len(subsets) - done)))
+            search.hold("part", 0)
             if table is None:
                 return None
             tables[subset], size = table, size + table.bytes
@@ -132,13 +137,14 @@ class Guide:
         search.spend(len(part.shifted.cells) // 2)
 
         # The subset's optimum is not known yet, so the table reaches below a good path.
-        known = problem.score(sum((search.path >> member & 1) << place for place, member in enumerate(subset)))
+        known = problem.score(((search.path[:, None] >> subset) & 1) @ (1 << np.arange(len(subset))))
         beam = Sweep(search, part.shifted, pairwise_heuristic(len(subset)))
         beam.advance(known, width=BEAM_WIDTH)
         path = beam.best_path()
         reach = pairwise_bound(part.shifted) - (known if path is None else problem.score(path))
         reach = max(reach, 0.0) + self._margin * self._spread
-        for shrinking in (1.0, 0.7, 0.5):
+        is_optional = len(subset) == 4 and self.choice == "auto"
+        for shrinking in (1.0,) if is_optional else (1.0, 0.7, 0.5):
             if (table := tabulate(search, part, shrinking * reach, most_bytes)) is not None:
                 return table
             self._exhausted |= {"shift", "tables"}

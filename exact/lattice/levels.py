@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import inlined, tight_kernel
-from exact.lattice.bits import count_bits
+from exact.lattice.bits import count_bits, signed
 from exact.lattice.heuristic import Heuristic
 from exact.lattice.lattice import Lattice, Records, coordinate, record
 from exact.lattice.states import FINISHED, FULL, NONE, PAUSED, STATE_FIELDS, dominates, same_vertex, take_move
@@ -64,7 +64,7 @@ def expand_levels(lattice: Lattice, heuristic: Heuristic, work: Workspace, level
                     return PAUSED
                 if len(nodes) - cursor.live < len(lattice.moves):
                     return FULL
-                index = np.int64(buckets[table + bucket])
+                index = signed(buckets[table + bucket])
                 node = nodes[index]
                 buckets[table + bucket] = node.next
                 if node.low != low or node.high != high:
@@ -94,12 +94,12 @@ def _close(cursor: Any, nodes: Records, index: int, generated: int) -> None:
 def _relax(lattice: Lattice, position: NDArray[np.int64], levels: Levels, parent: int, column: Any) -> None:
     """Open a successor unless it is dominated, and drop the states that it dominates."""
     cursor, nodes, buckets = levels.cursor[0], levels.nodes, levels.buckets
-    move = np.int64(column.move)
+    move = signed(column.move)
     index = cursor.used if cursor.free == NONE else cursor.free
     child = nodes[np.uint64(index)]  # written in place, but not taken from the pool until it is known to stay
     take_move(child, nodes[np.uint64(parent)], lattice.moves[column.move], column.score)
     level = cursor.level + count_bits(move)
-    table = np.int64(np.uint32(level) % np.uint32(len(position) + 1)) * cursor.table_size
+    table = signed(np.uint32(level) % np.uint32(len(position) + 1)) * cursor.table_size
     bucket = np.uint64(table + ((cursor.bucket + levels.hashes[column.move]) & (cursor.table_size - 1)))
     beats_any = False
     other = buckets[bucket]
@@ -126,7 +126,7 @@ def _relax(lattice: Lattice, position: NDArray[np.int64], levels: Levels, parent
         if same_vertex(nodes[other], child) and dominates(lattice, position, move, child, nodes[other]):
             nodes[index].next = nodes[other].next
             cursor.open -= 1
-            _release(cursor, nodes, np.int64(other))
+            _release(cursor, nodes, signed(other))
         else:
             index = other
 
@@ -225,7 +225,7 @@ def _narrow(levels: Levels, table: int) -> None:
                 nodes[index].next, buckets[bucket] = buckets[bucket], index
             else:
                 cursor.open -= 1
-                _release(cursor, nodes, np.int64(index))
+                _release(cursor, nodes, signed(index))
             index = following
 
 
@@ -237,7 +237,7 @@ def sparsify(levels: Levels, first_level: int, spacing: int, begin: int, end: in
     """
     cursor, nodes = levels.cursor[0], levels.nodes
     for index in range(begin, end):
-        parent = np.int64(nodes[index].parent)
+        parent = signed(nodes[index].parent)
         if nodes[index].references == FREED or parent == NONE:
             continue
         band = (nodes[parent].level - first_level) // spacing

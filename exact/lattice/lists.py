@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import inlined, tight_kernel
+from exact.lattice.bits import signed
 from exact.lattice.lattice import Lattice, Records, coordinate, record
 from exact.lattice.states import NONE, STATE_FIELDS, dominates, same_vertex, take_move
 
@@ -55,7 +56,7 @@ def pop(lists: Lists) -> int:
         cursor.stack += 1
     if cursor.stack == len(lists.stacks) or cursor.highest - cursor.stack * cursor.spacing < cursor.lowest:
         return EXHAUSTED
-    index = np.int64(lists.stacks[cursor.stack])
+    index = signed(lists.stacks[cursor.stack])
     node = lists.nodes[index]
     lists.stacks[cursor.stack] = node.below
     cursor.work += 1
@@ -66,7 +67,7 @@ def pop(lists: Lists) -> int:
 def relax(lattice: Lattice, position: NDArray[np.int64], lists: Lists, parent: int, column: Any) -> int:
     """Enter a successor in the table and return it, unless it is dominated or ends a path."""
     cursor, nodes = lists.cursor[0], lists.nodes
-    move, index = np.int64(column.move), cursor.used
+    move, index = signed(column.move), cursor.used
     child = nodes[index]
     take_move(child, nodes[parent], lattice.moves[move], column.score)
     child.estimate, child.parent, child.dominated = column.estimate, parent, False

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from exact.jit import tight_kernel
 from exact.lattice.best_first import BestFirst, search_with_growing_tables
+from exact.lattice.bits import signed
 from exact.lattice.guide import Guide
 from exact.lattice.heuristic import Heuristic
 from exact.lattice.lattice import Lattice
@@ -61,7 +62,7 @@ def _expand(
         cursor.expanded += 1
         cursor.visits += 1
         for column in work.columns[:count]:
-            move = np.int64(column.move)
+            move = signed(column.move)
             generated[index, move >> 6] |= 1 << (move & 63)
             child = relax(lattice, work.position, lists, index, column)
             if child != NONE:

@@ -104,13 +104,29 @@ class Problem:
         """What each pair adds to a path's score."""
         has_letter = (path >> np.arange(len(self.lengths))[:, None]) & 1 == 1
         slot = np.cumsum(has_letter, axis=1) - has_letter
-        scores = {}
+        gap_costs, scores = self._gap_costs(has_letter, slot), {}
         for (p, q), table in self.scores.items():
             both = has_letter[p] & has_letter[q]
-            gap_cost = self._gap_cost(p, q, has_letter, slot) + self._gap_cost(q, p, has_letter, slot)
             letters = table[slot[p, both], slot[q, both]].sum()
-            scores[p, q] = float(self.weights[p] * self.weights[q] * (letters - gap_cost))
+            scores[p, q] = float(self.weights[p] * self.weights[q] * (letters - gap_costs[p, q] - gap_costs[q, p]))
         return scores
+
+    def _gap_costs(self, has_letter: NDArray[np.bool_], slot: NDArray[np.int64]) -> Floats:
+        """[k, k] the cost of the first row's gaps against the second."""
+        opens, extends, filled = np.zeros((3, *slot.shape))
+        for row, slots in enumerate(slot):
+            opens[row], extends[row] = self.gap_open[row][slots], self.gap_extend[row][slots]
+            filled[row, has_letter[row]] = self.filled(row)
+        costs = np.einsum("pc,qc->pq", extends * ~has_letter, filled)
+        if self.model is GapModel.LINEAR:
+            return costs
+        starts = ~has_letter[:, None] & has_letter
+        if self.model is GapModel.EXACT:  # a gap goes on if the other row's last letter is the later one
+            last = np.maximum.accumulate(has_letter * np.arange(1, slot.shape[1] + 1), axis=1)[:, :-1]
+            starts[:, :, 1:] &= last[:, None] >= last
+        else:
+            starts[:, :, 1:] &= ~starts[:, :, :-1]
+        return costs + np.einsum("pqc,pc->pq", starts, opens)
 
     def crude_bound(self) -> float:
         """A bound that needs no table: each letter meets its best partner or the cheapest gap, whichever is better."""
@@ -122,17 +138,6 @@ class Problem:
                 halves += np.maximum(table.max(axis=axis, initial=-np.inf) / 2, in_gap).sum()
             bound += self.weights[p] * self.weights[q] * halves
         return float(bound)
-
-    def _gap_cost(self, gapped: int, other: int, has_letter: NDArray[np.bool_], slot: NDArray[np.int64]) -> float:
-        columns = np.flatnonzero(has_letter[other] & ~has_letter[gapped])
-        if not len(columns):
-            return 0.0
-        slots = slot[gapped, columns]
-        cost = self.gap_extend[gapped][slots] @ self.filled(other)[slot[other, columns]]
-        if self.model is not GapModel.LINEAR:
-            continues = slots[1:] == slots[:-1] if self.model is GapModel.EXACT else columns[1:] == columns[:-1] + 1
-            cost += self.gap_open[gapped][slots[0]] + self.gap_open[gapped][slots[1:][~continues]].sum()
-        return float(cost)
 
     @functools.cached_property
     def quantum(self) -> float:

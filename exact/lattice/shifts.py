@@ -112,9 +112,9 @@ def _tube_of(
     for number, (a, b) in enumerate(pairs_of(3)):
         rows, columns, amounts = shifts.of_pair(lattice, triple, a, b)
         face_of(own, number)[rows, columns, LETTERS] += amounts
-    most_edges = min(most_edges, EDGES_PER_LEVEL * int(own.axes["length"].sum()))
+    most_edges = min(most_edges, EDGES_PER_LEVEL * max(int(own.axes["length"].sum()), 200))
     naming = matches, shared.pairs["origin"].copy()
-    for narrowing in (1.0, 0.8, 0.6, 0.4):
+    for narrowing in (1.0, 0.8, 0.6, 0.4, 0.2):
         tube = find_tube(search, own, table, naming, narrowing * TUBE_WIDTH * spread, TEMPERATURE * spread, most_edges)
         if tube is not None:
             return tube
@@ -138,19 +138,30 @@ class SmoothBound:
     def at(self, change: Floats) -> tuple[float, Floats]:
         """The value, infinite if it is out of range, and its slope along changes that add up to zero."""
         value, use = 0.0, np.zeros_like(change)
-        for index, (tube, (ranks, numbers)) in enumerate(zip(self.tubes, self._places)):
-            factors, shares = np.ones(change.shape[1]), np.zeros(change.shape[1])
+        for index, (ranks, numbers) in enumerate(self._places):
+            factors = np.ones(change.shape[1])
             factors[numbers] = np.exp(np.minimum(change[ranks, numbers] / self.temperature, 100.0))
-            per_level = np.exp(-self._growth[index] * np.arange(4))
+            if (shares := self._shares(index, factors)) is None:
+                return np.inf, use
+            value += self.temperature * self._growth[index] * self.tubes[index].levels
+            use[ranks, numbers] = shares[numbers]
+        return value, use - use.mean(axis=0)
+
+    def _shares(self, index: int, factors: Floats) -> Floats | None:
+        """Also brings the tube's growth up to date. Sums that overflow are tried again with more of it taken out."""
+        tube, growth = self.tubes[index], self._growth[index]
+        for _ in range(6):
+            shares, per_level = np.zeros(len(factors)), np.exp(-growth * np.arange(4))
             total = sum_paths(tube.edges, factors, per_level, np.zeros((tube.states, 2)), shares)
             self.search.spend(len(tube.edges) // 8)
             self.search.check()
-            if not (1e-280 < total < 1e280 and np.isfinite(shares).all()):
-                return np.inf, use
-            self._growth[index] += np.log(total) / tube.levels
-            value += self.temperature * self._growth[index] * tube.levels
-            use[ranks, numbers] = shares[numbers]
-        return value, use - use.mean(axis=0)
+            if total < 1e-280:
+                return None
+            if total < 1e280 and np.isfinite(shares).all():
+                self._growth[index] = growth + np.log(total) / tube.levels
+                return shares
+            growth += 600 / tube.levels
+        return None
 
 
 def minimise(

@@ -42,7 +42,7 @@ class Solution:
 def solve(
     problem: Problem,
     incumbent: Path | None = None,
-    method: Method = Method(),  # noqa: B008
+    method: Method = Method(),
     limits: Limits = Limits(),  # noqa: B008
     watch: Callable[[Search], None] = lambda search: None,
 ) -> Solution:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import inlined
-from exact.lattice.bits import count_bits, lowest_bit
+from exact.lattice.bits import count_bits, lowest_bit, signed
 from exact.lattice.lattice import OPEN, Lattice, Records, record
 
 NONE = -1
@@ -46,7 +46,7 @@ def dominates(lattice: Lattice, position: NDArray[np.int64], move: int, a: Any, 
     while gaps and lead >= 0:
         number = lowest_bit(gaps)
         pair = lattice.pairs[number]
-        row = np.int64(pair.first if (in_first >> number) & 1 else pair.second)
+        row = signed(pair.first if (in_first >> number) & 1 else pair.second)
         lead -= pair.weight * lattice.slots[row, position[row] + ((move >> row) & 1), OPEN]
         gaps &= gaps - 1
     return lead >= 0

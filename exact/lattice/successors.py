@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import inlined, tight_kernel
+from exact.lattice.bits import signed
 from exact.lattice.heuristic import ABSENT, FACTOR_WIDTH, Heuristic, descend
 from exact.lattice.lattice import (
     EXTEND,
@@ -133,7 +134,7 @@ def _visit_table(pairs: Records, heuristic: Heuristic, work: Workspace, table: i
             found[2 * prefix].cell = descend(branch, position)
             found[2 * prefix + 1].cell = descend(branch, position + 1)
     for move in range(1 << arity):
-        found[move].cell = header.losses + np.int64(found[move].cell) * heuristic.shapes
+        found[move].cell = header.losses + signed(found[move].cell) * heuristic.shapes
         found[move].most = ABSENT
         if heuristic.losses[found[move].cell] == ABSENT:
             found[move].most = _loss_outside(pairs, heuristic, work.faces, table, move)
@@ -151,9 +152,11 @@ def _loss_outside(pairs: Records, heuristic: Heuristic, faces: Records, table: i
             inner = second * (second - 1) // 2 + first
             pair = heuristic.pairs[table, inner]
             down, right = (move >> (arity - 1 - first)) & 1, (move >> (arity - 1 - second)) & 1
-            cell = np.int64(faces[pair].cell) - pairs[pair].origin + down * pairs[pair].stride + right
+            cell = signed(faces[pair].cell) - pairs[pair].origin + down * pairs[pair].stride + right
             # A move past the end reads a wrong cell, which is harmless: its pair makes it impossible.
-            there = heuristic.outside[np.uint64(min(heuristic.origins[table, inner] + cell, len(heuristic.outside) - 1))]
+            there = heuristic.outside[
+                np.uint64(min(heuristic.origins[table, inner] + cell, len(heuristic.outside) - 1))
+            ]
             loss, rise = loss - there.slack, rise + there.rise
     return min(int((larger(loss, 0.0) - rise - header.floor) / header.unit), ABSENT - 1)
 
@@ -176,7 +179,7 @@ def successors(
         if move:
             column = work.columns[np.uint64(kept)]
             column.move, column.estimate = move, estimate
-            column.score = score + _column_score(work.faces, len(lattice.axes), np.int64(move))
+            column.score = score + _column_score(work.faces, len(lattice.axes), signed(move))
             kept += 1
     return kept, best_dropped
 
@@ -208,13 +211,13 @@ def _value_table(heuristic: Heuristic, work: Workspace, table: int) -> None:
     floor, unit, best = heuristic.tables[table].floor, heuristic.tables[table].unit, IMPOSSIBLE
     for move in range(1 << arity):
         neighbour = work.neighbours[np.uint64(table * FACTOR_WIDTH + move)]
-        loss = np.int64(heuristic.losses[neighbour.cell + heuristic.next_shape[np.uint64(code), move]])
+        loss = signed(heuristic.losses[neighbour.cell + heuristic.next_shape[np.uint64(code), move]])
         value = -floor - unit * min(loss, neighbour.most)
         for second in range(arity):
             for first in range(second):
                 pair = heuristic.pairs[table, second * (second - 1) // 2 + first]
                 advanced = pair_move(arity, move, first, second)
-                value += work.values[np.uint64(np.int64(pair) * FACTOR_WIDTH + advanced)]
+                value += work.values[np.uint64(signed(pair) * FACTOR_WIDTH + advanced)]
         value *= heuristic.share
         work.values[np.uint64(row * FACTOR_WIDTH + move)] = value
         best = larger(best, value)
@@ -240,8 +243,8 @@ def _grow_columns(heuristic: Heuristic, work: Workspace, score: float, threshold
         for index in range(source, source + count):
             prefix = columns[np.uint64(index)].move
             extended = prefix | np.uint64(1 << sequence)
-            want_stay = not (skipping and has_bit(work.skipped, np.int64(prefix)))
-            want_advance = not (skipping and has_bit(work.skipped, np.int64(extended)))
+            want_stay = not (skipping and has_bit(work.skipped, signed(prefix)))
+            want_advance = not (skipping and has_bit(work.skipped, signed(extended)))
             if not (want_stay or want_advance):
                 continue
             stay = advance = columns[np.uint64(index)].estimate - hoped

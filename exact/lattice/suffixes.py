@@ -13,7 +13,18 @@ from numpy.typing import NDArray
 from exact.jit import inlined, tight_kernel
 from exact.lattice.faces import best_prefix
 from exact.lattice.heuristic import ABSENT, descend
-from exact.lattice.lattice import EXTEND, FIRST_GAP, IMPOSSIBLE, LETTERS, OCCUPANCY, OPEN, SECOND_GAP, Lattice, Records, record
+from exact.lattice.lattice import (
+    EXTEND,
+    FIRST_GAP,
+    IMPOSSIBLE,
+    LETTERS,
+    OCCUPANCY,
+    OPEN,
+    SECOND_GAP,
+    Lattice,
+    Records,
+    record,
+)
 from exact.lattice.problem import Floats
 from exact.lattice.states import FINISHED, FULL, PAUSED
 from exact.lattice.successors import BOTH, FIRST_ONLY, SECOND_ONLY, larger, pair_move
@@ -140,7 +151,9 @@ def _fill_cell(part: Part, draft: Draft) -> bool:
                 score += draft.terms[second * (second - 1) // 2 + first].steps[pair_move(arity, move, first, second)]
         after = draft.recent[np.uint64(near[move] & ring)]
         for shape in range(len(best)):
-            best[shape] = larger(best[shape], score - draft.openings[move, shape] + after[draft.next_shape[move, shape]])
+            best[shape] = larger(
+                best[shape], score - draft.openings[move, shape] + after[draft.next_shape[move, shape]]
+            )
     return _store_losses(draft, best, draft.losses[near[0]])
 
 

@@ -136,7 +136,7 @@ class Sweep:
         moves = np.diff(vertices, axis=0) @ (1 << np.arange(vertices.shape[1]))
         parts, done = [], 0
         threshold = self.cursor.threshold
-        for step in np.flatnonzero(chain["skips"][1:]):
+        for step in np.flatnonzero(chain["skips"][1:]).tolist():
             self._start(threshold, chain[step], vertices[step + 1])
             self._run()
             parts += [moves[done:step], self._trace_back(self._best_chain(chain[step + 1]))]

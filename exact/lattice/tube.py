@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import inlined, tight_kernel
-from exact.lattice.bits import count_bits
+from exact.lattice.bits import count_bits, signed
 from exact.lattice.heuristic import ABSENT, Heuristic
 from exact.lattice.lattice import Lattice, Records, last_vertex, record
 from exact.lattice.problem import Floats
@@ -33,7 +33,7 @@ class Matches(NamedTuple):
     """Numbers, from 1, for the letter pairs that occur in any tube."""
 
     numbers: NDArray[np.int32]  # [cells of the whole lattice] 0 if the cell has none yet
-    count: NDArray[np.int64]  # [1] the next number
+    unused: NDArray[np.int64]  # [1] the next number
 
 
 class Growth(NamedTuple):
@@ -82,7 +82,7 @@ def _grow(lattice: Lattice, table: Heuristic, work: Workspace, growth: Growth, m
     cursor = growth.cursor[0]
     low = high = NONE
     for slot in range(cursor.slot, -1, -1):
-        tail = np.int64(growth.numbers[slot])
+        tail = signed(growth.numbers[slot])
         if tail == NONE:
             continue
         cursor.slot = slot
@@ -101,23 +101,23 @@ def _grow(lattice: Lattice, table: Heuristic, work: Workspace, growth: Growth, m
             if head != NONE:
                 edge = growth.edges[cursor.edges]
                 cursor.edges += 1
-                edge.tail, edge.head, edge.levels = tail, head, count_bits(np.int64(column.move))
+                edge.tail, edge.head, edge.levels = tail, head, count_bits(signed(column.move))
                 edge.weight = np.exp((column.estimate - state.estimate) / cursor.temperature)
-                _name_matches(lattice, work, growth, matches, edge, np.int64(column.move))
+                _name_matches(lattice, work, growth, matches, edge, signed(column.move))
     return FINISHED
 
 
 @inlined
 def _reach(lattice: Lattice, table: Heuristic, work: Workspace, growth: Growth, state: Any, column: Any) -> int:
     """The state that a move leads to, brought up to date; NONE if the table lacks it."""
-    cursor, move = growth.cursor[0], np.int64(column.move)
+    cursor, move = growth.cursor[0], signed(column.move)
     step, table_move = lattice.moves[move], 4 * (move & 1) + (move & 2) + (move >> 2)
     if state.low + step.low == cursor.low and state.high + step.high == cursor.high:
         return SINK
     if work.neighbours[table_move].most != ABSENT:
         return NONE
     code = 9 * work.faces[0].state + 3 * work.faces[1].state + work.faces[2].state
-    slot = np.int64(work.neighbours[table_move].cell) + table.next_shape[code, table_move]
+    slot = signed(work.neighbours[table_move].cell) + table.next_shape[code, table_move]
     is_new = growth.numbers[slot] == NONE
     if is_new:
         growth.numbers[slot] = cursor.states
@@ -135,10 +135,10 @@ def _name_matches(lattice: Lattice, work: Workspace, growth: Growth, matches: Ma
         pair = lattice.pairs[number]
         edge.matches[number] = 0
         if (move >> pair.first) & (move >> pair.second) & 1:
-            cell = growth.origins[number] + np.int64(work.faces[number].cell) - pair.origin
+            cell = growth.origins[number] + signed(work.faces[number].cell) - pair.origin
             if not matches.numbers[cell]:
-                matches.numbers[cell] = matches.count[0]
-                matches.count[0] += 1
+                matches.numbers[cell] = matches.unused[0]
+                matches.unused[0] += 1
             edge.matches[number] = matches.numbers[cell]
 
 

@@ -1,6 +1,7 @@
 """The optimal alignment of a few sequences: the objective as a lattice problem, and its solution as a layout."""
 
-from dataclasses import dataclass, field, replace
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ class Solved:
     bound: float
     optimal: bool
     limit: str | None
-    details: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any]
 
 
 def solve(
@@ -33,10 +34,16 @@ def solve(
 ) -> Solved:
     lengths = np.diff(incumbent.start).tolist()
     cells = count_cells(lengths)
-    if (SCORE_BYTES + CELL_BYTES) * cells > limits.memory + FREE_BYTES or not is_packable(lengths):
-        return _bounded_by_pairs(objective, incumbent, runner)
-    limits = replace(limits, memory=limits.memory - SCORE_BYTES * cells * (CELL_BYTES * cells > FREE_BYTES))
+    fits = (SCORE_BYTES + CELL_BYTES) * cells <= limits.memory + FREE_BYTES and is_packable(lengths)
+    if not fits or len(lengths) <= 2:
+        solved = _bounded_by_pairs(objective, incumbent, runner)
+        if solved.optimal or not fits:
+            return solved
+    if CELL_BYTES * cells > FREE_BYTES:
+        limits = replace(limits, memory=limits.memory - SCORE_BYTES * cells)
+    started = time.monotonic()
     problem = problem_of(objective, gaps, runner)
+    limits = replace(limits, seconds=limits.seconds - (time.monotonic() - started))
     solution = solver.solve(problem, path_of(incumbent), method, limits, GapDisplay(runner))
     layout = layout_of(solution.path, incumbent)
     details = {
@@ -72,15 +79,16 @@ def layout_of(path: Path, like: Layout) -> Layout:
 
 
 def _bounded_by_pairs(objective: Objective, layout: Layout, runner: Runner) -> Solved:
-    """Where not even the pairwise tables fit, merges of single rows still give a bound, in linear space."""
+    """Merges of single rows give a bound even where the pairwise tables do not fit, and for two rows a proof."""
     lengths, score = np.diff(layout.start).tolist(), objective.score(layout)
     rows = [objective.summary(Layout.single(member, length)) for member, length in enumerate(lengths)]
     merges = runner.map(
         lambda pair: objective.merge(rows[pair[0]], rows[pair[1]], PIPELINE, runner), pairs_of(len(rows)), "bounding"
     )
-    bound = sum(merged.bound for merged in merges)
+    bound = float(sum(merged.bound for merged in merges))
     optimal = bool(bound <= score + 1e-11 * abs(score))
-    return Solved(layout, score, score if optimal else bound, optimal, None if optimal else "memory")
+    details = {"heuristic": "pairs", "states_expanded": 0, "peak_states": 0, "peak_bytes": 0}
+    return Solved(layout, score, score if optimal else bound, optimal, None if optimal else "memory", details)
 
 
 class GapDisplay:

@@ -70,8 +70,10 @@ def best_suffix(problem):
     count, lengths = len(problem.lengths), tuple(problem.lengths.tolist())
     pairs = pairs_of(count)
 
+    no_gaps = ((1, 1),) * len(pairs)
+
     @functools.cache
-    def best(vertex=(0,) * count, last=((1, 1),) * len(pairs)):
+    def best(vertex=(0,) * count, last=no_gaps):
         options = [0.0] if vertex == lengths else []
         for steps in itertools.product(*((0, 1) if at < end else (0,) for at, end in zip(vertex, lengths))):
             if not any(steps):

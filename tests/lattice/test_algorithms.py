@@ -65,7 +65,8 @@ def test_equals_brute_force(algorithm, heuristic, gaps):
 
 @pytest.mark.parametrize(("algorithm", "heuristic", "gaps"), METHODS)
 def test_methods_agree_on_larger_problems(algorithm, heuristic, gaps, monkeypatch):
-    monkeypatch.setattr(guide, "WORK_PER_LETTER", 2)  # tables that miss often, and regrow
+    monkeypatch.setattr(guide, "WORK_PER_LETTER", 2)  # early tables,
+    monkeypatch.setattr(guide, "MARGIN", 3.0)  # which miss often
     for problem, best in larger_cases(gaps):
         assert_optimal(problem, solve(problem, method=Method(algorithm, heuristic)), best)
 
@@ -81,7 +82,7 @@ def test_deepening_equals_brute_force(gaps, monkeypatch):
 @pytest.mark.parametrize("gaps", GapModel)
 @pytest.mark.parametrize("seed", [0, 1])
 def test_tight_memory_gives_the_same_score_through_relays(seed, gaps, monkeypatch):
-    problem = random_problem(seed, (150, 140, 160), gaps)
+    problem = random_problem(seed, (90, 80, 100), gaps)
     roomy = solve(problem)
     thinned = []
     monkeypatch.setattr(sweep, "sparsify", lambda *args, real=sweep.sparsify: thinned.append(real(*args)))

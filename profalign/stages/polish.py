@@ -1,0 +1,103 @@
+"""Polishing: realign a block's groups of rows all at once, which no sequence of two-way merges can always do.
+
+Between groups the lattice only estimates gap openings, so its solution is a proposal, kept if the true score rises.
+Every budget is counted in work, so the result depends on neither the machine nor the threads.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.lattice.search import Limits
+from exact.lattice.solver import Method, solve
+from profalign.layout import Ints, Layout
+from profalign.runner import Runner
+from profalign.scoring.objective import KEPT_LETTERS, Objective
+from profalign.stages.blocks import Block, Excerpts, cluster_rows, find_blocks, interact
+from profalign.stages.collapse import Collapsed
+from profalign.tree.tree import Tree
+from profalign.tree.walks import leaf_spans
+
+GROUPS = 5
+BLOCK_WIDTH = 40
+BLOCK_LIMITS = Limits(work=12_000)
+LEAST_GAIN = 1e-9  # relative; a smaller one is rounding
+
+# Costs are in cells of a pairwise table, the unit in which the earlier stages' time grows.
+SHARE = 0.2  # of their cost
+FEWEST_BLOCKS = 4
+BLOCK_COST = 400_000
+LETTER_COST = 30  # and with posteriors, `ANCHOR_COST` more for each representative
+ANCHOR_COST = 5
+LARGE_FAMILY_ROWS = 1 / 32  # where the objective does not keep its rows' data, it is made again for only this share
+
+
+class Gain(NamedTuple):
+    block: Block
+    letters: Ints
+    columns: Ints  # of those letters, from the block's first
+    amount: float
+
+
+def polish(objective: Objective, layout: Layout, tree: Tree, runner: Runner) -> tuple[Layout, int, int]:
+    """The polished alignment, how many blocks were tried, and how many of them were kept."""
+    blocks, rows = _affordable_blocks(objective, layout)
+    if not blocks:
+        return layout, 0, 0
+    excerpts = Excerpts(objective, layout, rows, runner)
+    place_in_tree = np.argsort(leaf_spans(tree)[0])[layout.members]
+
+    def attempt(block: Block) -> Gain | None:
+        groups = cluster_rows(block.pattern(layout), place_in_tree[block.rows], GROUPS)
+        return _realign(Collapsed(excerpts, layout, block, groups), runner)
+
+    kept: list[Gain] = []
+    for gain in sorted(filter(None, runner.map(attempt, blocks, "polishing")), key=lambda gain: -gain.amount):
+        if not any(interact(gain.block, other.block) for other in kept):
+            kept.append(gain)
+    return _with_gains(layout, kept), len(blocks), len(kept)
+
+
+def _affordable_blocks(objective: Objective, layout: Layout) -> tuple[list[Block], Ints]:
+    """The most promising blocks that fit the budget, and all their rows."""
+    count, letters, support = len(layout.members), len(layout.places), objective.support
+    representatives = len(support.source.representatives) if support else 0
+    budget = SHARE * letters * letters / count * (1 + representatives)
+    is_large = letters > KEPT_LETTERS or (support is not None and not support.is_kept)
+    most_rows = max(32, int(LARGE_FAMILY_ROWS * count)) if is_large else count
+
+    blocks: list[Block] = []
+    is_read = np.zeros(count, bool)
+    for block in find_blocks(layout, BLOCK_WIDTH, most_rows):
+        if np.count_nonzero(is_read) + np.count_nonzero(~is_read[block.rows]) > most_rows:
+            continue
+        budget -= BLOCK_COST + (block.stop - block.first).sum() * (LETTER_COST + ANCHOR_COST * representatives)
+        if budget < 0 and len(blocks) >= FEWEST_BLOCKS:
+            break
+        blocks.append(block)
+        is_read[block.rows] = True
+    return blocks, np.flatnonzero(is_read)
+
+
+def _realign(collapsed: Collapsed, runner: Runner) -> Gain | None:
+    present = collapsed.present
+    moves = solve(collapsed.problem(), present, Method(heuristic="pairs"), BLOCK_LIMITS, lambda _: runner.poll()).path
+    if moves is present:
+        return None
+    before = collapsed.true_score(present)
+    amount = collapsed.true_score(moves) - before
+    return Gain(collapsed.block, *collapsed.placed(moves), amount) if amount > LEAST_GAIN * abs(before) else None
+
+
+def _with_gains(layout: Layout, gains: list[Gain]) -> Layout:
+    if not gains:
+        return layout
+    widening = np.zeros(layout.width + 1, np.int32)
+    for gain in gains:
+        widening[gain.block.end] = gain.columns.max() + 1 - (gain.block.end - gain.block.begin)
+    moved = np.arange(layout.width + 1, dtype=np.int32) + np.cumsum(widening, dtype=np.int32)
+    places = moved[layout.places]
+    for gain in gains:
+        places[gain.letters] = moved[gain.block.begin] + gain.columns
+    return replace(layout, places=places, width=int(moved[-1]))
