@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 from exact.merge import group
 from exact.merge.group import Letters
 from profalign.layout import Ints, Layout, Places, starts_of
-from profalign.posterior import anchors
-from profalign.runner import Runner
 from profalign.scoring.objective import Objective, Summary
 
 
@@ -108,26 +106,24 @@ class Fragment:
 class Excerpts:
     """What the objective knows about the letters of some rows, for summaries of pieces of those rows."""
 
-    def __init__(self, objective: Objective, whole: Layout, rows: Ints, runner: Runner) -> None:
+    def __init__(self, objective: Objective, whole: Layout, rows: Ints) -> None:
         self.objective, self.weights = objective, objective.weights[whole.members]
         self._letters = objective.letters(whole.members[rows])
-        self._vectors = objective.support and anchors.stacked(
-            runner.map(objective.support.vectors, whole.members[rows].tolist())
-        )
-        self._rank, self._shift = np.zeros((2, len(whole.members)), np.int64)
-        self._rank[rows], self._shift[rows] = np.arange(len(rows)), self._letters.start[:-1] - whole.start[rows]
+        self._to_family = objective.family.start[whole.members] - whole.start[:-1]
+        self._rank, self._to_held = np.zeros((2, len(whole.members)), np.int64)
+        self._rank[rows], self._to_held[rows] = np.arange(len(rows)), self._letters.start[:-1] - whole.start[rows]
 
     def summary(self, part: Layout, letters: Ints) -> Summary:
         """`part` has a run of letters from each of its rows, and `letters` says which, as in a `Fragment`."""
-        objective, weights, lengths = self.objective, self.weights[part.members], np.diff(part.start)
-        held = letters + np.repeat(self._shift[part.members], lengths)
+        support, weights, lengths = self.objective.support, self.weights[part.members], np.diff(part.start)
+        owners = np.repeat(part.members, lengths)
+        held = letters + self._to_held[owners]
         first_slots = held[part.start[:-1]] + self._rank[part.members]
+        slots = spans(first_slots, first_slots + lengths + 1)
         _, codes, context, gap_costs = self._letters
-        pieces = Letters(
-            part.start, codes[held], context[held], gap_costs[spans(first_slots, first_slots + lengths + 1)]
+        pieces = Letters(part.start, codes[held], context[held], gap_costs[slots])
+        summary = group.summarise(pieces, weights, part.places, part.width, self.objective.scheme.features)
+        in_family = letters + self._to_family[owners]
+        return Summary(
+            summary, support and support.by_letters(in_family, part.places, self.weights[owners], part.width)
         )
-        summary = group.summarise(pieces, weights, part.places, part.width, objective.scheme.features)
-        if not (objective.support and self._vectors):
-            return Summary(summary, None)
-        by_column = anchors.from_entries(part.places, held.astype(np.int32), np.repeat(weights, lengths), part.width)
-        return Summary(summary, anchors.product(by_column, self._vectors, objective.support.anchors, 0.0))

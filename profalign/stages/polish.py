@@ -19,16 +19,16 @@ from profalign.stages.collapse import Collapsed
 from profalign.tree.tree import Tree
 from profalign.tree.walks import leaf_spans
 
-GROUPS = 5
-BLOCK_WIDTH = 40
-BLOCK_LIMITS = Limits(work=12_000)
+GROUPS = 6
+BLOCK_WIDTH = 30
+BLOCK_LIMITS = Limits(work=50_000)
 LEAST_GAIN = 1e-9  # relative; a smaller one is rounding
 
 # Costs are in cells of a pairwise table, the unit in which the earlier stages' time grows.
-SHARE = 0.2  # of their cost
-FEWEST_BLOCKS = 4
-BLOCK_COST = 400_000
-LETTER_COST = 30  # and with posteriors, `ANCHOR_COST` more for each representative
+SHARE = 0.15  # of their cost
+FEWEST_BLOCKS = 3
+BLOCK_COST = 500_000
+LETTER_COST = 30  # and with posteriors, `ANCHOR_COST` more for each clade
 ANCHOR_COST = 5
 LARGE_FAMILY_ROWS = 1 / 32  # where the objective does not keep its rows' data, it is made again for only this share
 
@@ -45,7 +45,7 @@ def polish(objective: Objective, layout: Layout, tree: Tree, runner: Runner) -> 
     blocks, rows = _affordable_blocks(objective, layout)
     if not blocks:
         return layout, 0, 0
-    excerpts = Excerpts(objective, layout, rows, runner)
+    excerpts = Excerpts(objective, layout, rows)
     place_in_tree = np.argsort(leaf_spans(tree)[0])[layout.members]
 
     def attempt(block: Block) -> Gain | None:
@@ -62,17 +62,16 @@ def polish(objective: Objective, layout: Layout, tree: Tree, runner: Runner) -> 
 def _affordable_blocks(objective: Objective, layout: Layout) -> tuple[list[Block], Ints]:
     """The most promising blocks that fit the budget, and all their rows."""
     count, letters, support = len(layout.members), len(layout.places), objective.support
-    representatives = len(support.source.representatives) if support else 0
-    budget = SHARE * letters * letters / count * (1 + representatives)
-    is_large = letters > KEPT_LETTERS or (support is not None and not support.is_kept)
-    most_rows = max(32, int(LARGE_FAMILY_ROWS * count)) if is_large else count
+    clades = support.clades if support else 0
+    budget = SHARE * (letters / count) ** 2 * (count + clades**2)
+    most_rows = max(32, int(LARGE_FAMILY_ROWS * count)) if letters > KEPT_LETTERS else count
 
     blocks: list[Block] = []
     is_read = np.zeros(count, bool)
     for block in find_blocks(layout, BLOCK_WIDTH, most_rows):
         if np.count_nonzero(is_read) + np.count_nonzero(~is_read[block.rows]) > most_rows:
             continue
-        budget -= BLOCK_COST + (block.stop - block.first).sum() * (LETTER_COST + ANCHOR_COST * representatives)
+        budget -= BLOCK_COST + (block.stop - block.first).sum() * (LETTER_COST + ANCHOR_COST * clades)
         if budget < 0 and len(blocks) >= FEWEST_BLOCKS:
             break
         blocks.append(block)
