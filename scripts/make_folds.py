@@ -1,7 +1,7 @@
-"""Split reference families into folds so that homologs share a fold. Needs HMMER's `phmmer`.
+"""Split reference families into four folds so that homologs share a fold. Needs HMMER's `phmmer`.
 
 Benchmark sets share families, so a split by file would flatter a trained model. Writes JSON that gives each
-`set/family` its homology cluster and its fold.
+`set/family` its homology cluster and its fold. Costs are tuned on the even folds only.
 """
 
 import argparse
@@ -40,13 +40,21 @@ def homologous_families(families: list[list[str]]) -> list[tuple[int, int]]:
     return shared + [(groups[int(hit[0])][0], groups[int(hit[2])][0]) for hit in hits]
 
 
-def assign_folds(names: list[str], members: list[list[str]], folds: int) -> dict[str, dict[str, int]]:
+def fold_of_clusters(clusters: list[int]) -> dict[int, int]:
+    """Two halves with as many families each, and each half dealt into two folds with as many clusters each."""
+    families, dealt, fold = [0, 0], [0, 0], {}
+    for label, size in Counter(clusters).most_common():
+        half = families.index(min(families))
+        fold[label] = half + 2 * (dealt[half] % 2)
+        families[half] += size
+        dealt[half] += 1
+    return fold
+
+
+def assign_folds(names: list[str], members: list[list[str]]) -> dict[str, dict[str, int]]:
     edges = np.array(homologous_families(members)).T
     _, cluster = connected_components(coo_array((np.ones(edges.shape[1]), edges), (len(names),) * 2), directed=False)
-    load, fold = [0] * folds, {}
-    for label, size in Counter(cluster.tolist()).most_common():
-        fold[label] = load.index(min(load))
-        load[fold[label]] += size
+    fold = fold_of_clusters(cluster.tolist())
     return {name: {"cluster": label, "fold": fold[label]} for name, label in zip(names, cluster.tolist())}
 
 
@@ -59,13 +67,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmarks", type=Path)
     parser.add_argument("output", type=Path)
-    parser.add_argument("--folds", type=int, default=2)
     args = parser.parse_args()
     result = {}
     for sets in (PROTEIN_SETS, DNA_SETS):
         references = read_references(args.benchmarks, sets)
         members = [[as_protein(row, sets is DNA_SETS) for row in rows] for rows in references.values()]
-        result |= assign_folds(list(references), members, args.folds)
+        result |= assign_folds(list(references), members)
     args.output.write_text(json.dumps(result))
 
 

@@ -22,6 +22,7 @@ ORIGIN = {
     "PREFAB (Edgar 2004), Balifam (Edgar 2021) and HomFam (Sievers et al. 2011) reference alignments",
     "dna": "reverse-translated BAliBASE 2 references (Edgar's bench 1.0) and simulated non-coding pairs",
 }
+REGULARISATION = {"protein": (0.12, 0.8), "dna": (0.03, 0.2)}  # dropout and weight decay
 BATCH = 12
 
 
@@ -81,13 +82,15 @@ def train(args: argparse.Namespace) -> Network:
     torch.manual_seed(args.seed)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    network = Network(starting_matrix(args.alphabet), args.dropout)
+    dropout, decay = REGULARISATION[args.alphabet]
+    network = Network(starting_matrix(args.alphabet), dropout)
     decayed = [value for name, value in network.named_parameters() if name.endswith("weight")]
     others = [value for name, value in network.named_parameters() if not name.endswith("weight")]
-    optimizer = torch.optim.AdamW([{"params": decayed}, {"params": others, "weight_decay": 0}], weight_decay=0.1)
+    optimizer = torch.optim.AdamW([{"params": decayed}, {"params": others, "weight_decay": 0}], weight_decay=decay)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 0.006, total_steps=args.steps, pct_start=0.08)
     sampler, table = make_sampler(args, held_out=False), np.zeros((LONGEST + 2, 2 * LONGEST, 5))
     checker = make_sampler(args, held_out=args.hold_out is not None)
+    checker.mutation = 0.0
     checks = [[checker.reference_pair() for _ in range(BATCH)] for _ in range(40)]
     neutral = BATCH // 3 if args.alphabet == "dna" else 0
     for step in range(1, args.steps + 1):
@@ -99,7 +102,7 @@ def train(args: argparse.Namespace) -> Network:
         schedule.step()
         with torch.no_grad():
             network.gap_costs[3].clamp_(min=0.01)
-        if step % (args.steps // 5) == 0:
+        if step % (args.steps // 2) == 0:
             loss = np.mean([batch_loss(network.eval(), batch, table) for batch in checks])
             print(f"step {step}: {'training' if args.hold_out is None else 'held-out'} loss {loss:.4f}", flush=True)
     return network
@@ -112,8 +115,7 @@ def main() -> None:
     parser.add_argument("output", type=Path)
     parser.add_argument("--alphabet", choices=list(LETTERS), default="protein")
     parser.add_argument("--hold-out", type=int, metavar="FOLD")
-    parser.add_argument("--steps", type=int, default=4000)
-    parser.add_argument("--dropout", type=float, default=0.12)
+    parser.add_argument("--steps", type=int, default=1500)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     origin = f"{args.steps} steps of train_model.py, seed {args.seed}, on {ORIGIN[args.alphabet]}"

@@ -225,8 +225,8 @@ def _fill_strip(
     for step in range(len(strip) - LANES):
         b_letters, b_spacers, b_boundary, (b_old, b_all, b_spacer) = _column_fields(lanes.b, b_at - step)
         b_core = _field(lanes.b, IS_CORE, b_at - step)
-        edge = before[step + LANES - 1]
-        past_a = (shift_in(here[0], edge[0, -1]), shift_in(here[1], edge[1, -1]), shift_in(here[2], edge[2, -1]))
+        edge = before[step + LANES - 1, :, LANES - 1]
+        past_a = (shift_in(here[0], edge[0]), shift_in(here[1], edge[1]), shift_in(here[2], edge[2]))
 
         both = load(scores, step * LANES) - (_dot(a_letters, b_spacers) + _dot(b_letters, a_spacers))
         a_opens, b_opens = a_old * b_spacer, b_old * a_spacer

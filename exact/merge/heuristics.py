@@ -1,17 +1,29 @@
-"""Paths under approximate gap counts (Kececioglu and Zhang, 1998). They give the exact search its incumbent.
+"""Paths under approximate gap counts (Kececioglu and Zhang, 1998).
 
 Optimistic counts take an opening only when it is certain; pessimistic counts, unless the previous column rules it out.
+The exact search gets its incumbent from a greedy walk: exact counts for the next column, the bound for the rest.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exact.jit import inlined, tight_kernel
+from exact.jit import inlined, kernel, tight_kernel
 from exact.merge.bound import UNREACHABLE, Table, certain_opening_cost, next_state, suffix_bound
-from exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Path
-from exact.merge.shapes import Problem, move_score
+from exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Floats, Path
+from exact.merge.shapes import Problem, Shape, extend, move_score, opening_cost
 from exact.merge.side import OPEN_ALL, OPEN_SPACER, RECENT_ALL, RECENT_SPACER, RESUMING, Side, class_count
 from exact.vector import LANES
+
+EXACT, OPTIMISTIC, PESSIMISTIC = 0, 1, 2
+
+
+class Walk(NamedTuple):
+    path: Path
+    cursor: NDArray[np.int64]  # i, j, the bound's state, and the path's length
+    shape: Shape
+    score: Floats  # [1] exact
 
 
 @inlined
@@ -28,24 +40,6 @@ def _possible_openings(letters: Side, i: int, gaps: Side, j: int, gaps_move: boo
 
 
 @inlined
-def _best_move(problem: Problem, table: Table, i: int, j: int, state: int, pessimistic: bool) -> tuple[int, float]:
-    best_move, best = 0, -np.inf
-    for move in range(MOVE_BOTH, 0, -1):
-        next_i, next_j = i + (move & MOVE_A), j + (move >> 1)
-        if next_i > table.end_i or next_j > table.end_j:
-            continue
-        if pessimistic:
-            cost = _possible_opening_cost(problem, i, j, move, state)
-        else:
-            cost = certain_opening_cost(problem, i, j, move, state)
-        rest = suffix_bound(table, next_i, next_j, next_state(problem, i, j, move, state))
-        score = move_score(problem, i, j, move) - cost + rest
-        if score > best:
-            best_move, best = move, score
-    return best_move, best
-
-
-@inlined
 def _possible_opening_cost(problem: Problem, i: int, j: int, move: int, previous: int) -> float:
     cost = 0.0
     if move & MOVE_A and i > 0:
@@ -59,20 +53,49 @@ def _possible_opening_cost(problem: Problem, i: int, j: int, move: int, previous
 def fill_pessimistic(problem: Problem, table: Table) -> None:
     first_row = table.first_strip * LANES
     for row in range(first_row, min(first_row + (len(table.values) - 1) * LANES, table.end_i + 1)):
-        strip, lane = table.values[(row - first_row) // LANES + 1], row % LANES
+        strip, lane, i = table.values[(row - first_row) // LANES + 1], row % LANES, table.end_i - row
         for column in range(table.end_j + 1):
-            for state in range(1, 4):
-                _, best = _best_move(problem, table, table.end_i - row, table.end_j - column, state, True)
-                strip[column + lane, state - 1, lane] = max(best, UNREACHABLE) if row or column else 0.0
+            j = table.end_j - column
+            best = strip[column + lane, :, lane]
+            best[:] = UNREACHABLE if row or column else 0.0
+            for move in range(1, 4):
+                if move & MOVE_A <= row and move >> 1 <= column:
+                    rest = move_score(problem, i, j, move) + suffix_bound(table, i + (move & 1), j + (move >> 1), move)
+                    for state in range(1, 4):
+                        best[state - 1] = max(best[state - 1], rest - _possible_opening_cost(problem, i, j, move, state))
+
+
+@kernel
+def new_walk(problem: Problem) -> Walk:
+    path, cursor = np.empty(len(problem.a.columns) + len(problem.b.columns), np.int8), np.zeros(4, np.int64)
+    cursor[2] = MOVE_BOTH
+    return Walk(path, cursor, np.zeros(problem.b.most_classes + 1, np.int32), np.zeros(1))
 
 
 @tight_kernel
-def follow(problem: Problem, table: Table, pessimistic: bool, path: Path, cursor: NDArray[np.int64]) -> None:
-    """Extend the table's best path through its rows. The cursor holds i, j, the state and the path's length."""
-    i, j, state, length = cursor[0], cursor[1], cursor[2], cursor[3]
+def follow(problem: Problem, table: Table, counts: int, walk: Walk) -> None:
+    """Extend a walk through the table's rows, each time by the move that promises most under the given counts."""
+    i, j, state, length = walk.cursor[0], walk.cursor[1], walk.cursor[2], walk.cursor[3]
     while table.end_i - i >= table.first_strip * LANES and (i < table.end_i or j < table.end_j):
-        move, _ = _best_move(problem, table, i, j, state, pessimistic)
-        state = next_state(problem, i, j, move, state)
-        path[length] = move
-        i, j, length = i + (move & MOVE_A), j + (move >> 1), length + 1
-    cursor[0], cursor[1], cursor[2], cursor[3] = i, j, state, length
+        best_move, best, best_gain = 0, -np.inf, 0.0
+        for move in range(MOVE_BOTH, 0, -1):
+            next_i, next_j = i + (move & MOVE_A), j + (move >> 1)
+            if next_i > table.end_i or next_j > table.end_j:
+                continue
+            gain = move_score(problem, i, j, move)
+            promise = gain + suffix_bound(table, next_i, next_j, next_state(problem, i, j, move, state))
+            if promise <= best:
+                continue
+            cost = exact_cost = opening_cost(problem, i, j, move, walk.shape)
+            if counts == OPTIMISTIC:
+                cost = certain_opening_cost(problem, i, j, move, state)
+            elif counts == PESSIMISTIC:
+                cost = _possible_opening_cost(problem, i, j, move, state)
+            if promise - cost > best:
+                best_move, best, best_gain = move, promise - cost, gain - exact_cost
+        state = next_state(problem, i, j, best_move, state)
+        extend(problem, i, j, best_move, walk.shape, walk.shape)
+        walk.path[length] = best_move
+        walk.score[0] += best_gain
+        i, j, length = i + (best_move & MOVE_A), j + (best_move >> 1), length + 1
+    walk.cursor[0], walk.cursor[1], walk.cursor[2], walk.cursor[3] = i, j, state, length

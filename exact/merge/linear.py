@@ -14,7 +14,7 @@ import numpy as np
 from exact.merge import search
 from exact.merge.bound import Singles, Table, fill, make_lanes, new_table
 from exact.merge.group import MOVE_BOTH, Floats, Path
-from exact.merge.heuristics import fill_pessimistic, follow
+from exact.merge.heuristics import PESSIMISTIC, fill_pessimistic, follow, new_walk
 from exact.merge.search import Pruning, Row
 from exact.merge.shapes import Problem, Shape
 from exact.vector import LANES
@@ -38,7 +38,7 @@ class LinearSolver:
     problem: Problem
     block_cells: int  # the most of the table that is held at once
     poll: Callable[[], None]
-    pessimistic: bool = False
+    counts: int
     tally: Floats = field(default_factory=search.new_tally)
     promised: float = -np.inf  # the score that the first search found, which the pieces must add up to
 
@@ -46,16 +46,15 @@ class LinearSolver:
         self.lanes = make_lanes(self.problem)
         self.end = START._replace(i=len(self.problem.a.columns) - 1, j=len(self.problem.b.columns) - 1)
 
-    def table_path(self) -> tuple[Path, float]:
-        """The best path under the table's own gap counts, and its score under them."""
-        path, cursor = np.empty(self.end.i + self.end.j, np.int8), np.array([0, 0, MOVE_BOTH, 0])
-        value = None
+    def walk(self) -> tuple[Path, float, float]:
+        """The path that follows the table, its exact score, and the table's value."""
+        walk, value = new_walk(self.problem), None
         for table in self._tables(START, self.end):
             if value is None:
                 row = self.end.i - table.first_strip * LANES
                 value = float(table.values[row // LANES + 1, self.end.j + row % LANES, MOVE_BOTH - 1, row % LANES])
-            follow(self.problem, table, self.pessimistic, path, cursor)
-        return path[: cursor[3]], value or 0.0
+            follow(self.problem, table, self.counts, walk)
+        return walk.path[: walk.cursor[3]], float(walk.score[0]), value or 0.0
 
     def best_path(self, pruning: Pruning) -> Path | None:
         """None if no path reaches the threshold, or if the cap cost a piece its path."""
@@ -144,7 +143,7 @@ class LinearSolver:
         table = new_table(len(strips), goal.j - start.j, strips[0], goal.i, goal.j)
         if edge is not None:
             table.values[0, :, :, -1] = edge
-        if self.pessimistic:
+        if self.counts == PESSIMISTIC:
             fill_pessimistic(self.problem, table)
         else:
             fill(table, self.lanes, self.problem.support)

@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from exact.jit import kernel
-from exact.merge.bound import Table, fill, make_lanes, new_table, suffix_bound
+from exact.merge.bound import fill, make_lanes, new_table, suffix_bound
 from exact.merge.group import MOVE_BOTH, Floats, Group, Path
-from exact.merge.heuristics import follow
+from exact.merge.heuristics import EXACT, follow, new_walk
 from exact.merge.search import SCORE, Pruning, best_entry, new_tally, seed_row, sweep, trace_back
-from exact.merge.shapes import Problem, path_score
+from exact.merge.shapes import Problem
 from exact.merge.side import Support, make_side, through_matrix
 from exact.vector import LANES
 
 
 class Settings(NamedTuple):
     core_share: float
-    search: bool  # if not, the table's own path is the result
+    counts: int  # unless EXACT, the table's own path is the result
     dominance: bool
     bound: bool
     cap: int
@@ -31,14 +31,6 @@ def prepare(a: Group, b: Group, matrix: Floats, support: Support, core_share: fl
 
 
 @kernel
-def _table_path(problem: Problem, table: Table) -> Path:
-    path, cursor = np.empty(table.end_i + table.end_j, np.int8), np.zeros(4, np.int64)
-    cursor[2] = MOVE_BOTH
-    follow(problem, table, np.bool_(False), path, cursor)
-    return path[: cursor[3]]
-
-
-@kernel
 def solve(
     a: Group, b: Group, matrix: Floats, support: Support, settings: Settings
 ) -> tuple[Path, float, float, float, Floats]:
@@ -47,9 +39,10 @@ def solve(
     m, n, zero = len(a.columns) - 1, len(b.columns) - 1, np.int64(0)
     lanes, table = make_lanes(problem), new_table(m // LANES + 1, n, zero, m, n)
     fill(table, lanes, support)
-    path, tally = _table_path(problem, table), new_tally()
-    score = path_score(problem, path)
-    if settings.search:
+    walk, tally = new_walk(problem), new_tally()
+    follow(problem, table, settings.counts, walk)
+    path, score = walk.path[: walk.cursor[3]].copy(), walk.score[0]
+    if settings.counts == EXACT:
         threshold = max(score, settings.known_score) - lanes.slack if settings.bound else -np.inf
         pruning, flat = Pruning(threshold, settings.dominance, settings.cap, settings.budget), np.zeros(0, np.int32)
         seed = seed_row(problem, zero, 0.0, np.int64(MOVE_BOTH), flat)

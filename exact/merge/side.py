@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from exact.jit import inlined, kernel
 from exact.merge.group import FIRST, LETTERS, PROFILE, Floats, Group
+from exact.vector import LANES, load, multiply_add, splat, store
 
 # Fields of `Side.sums`, each summed over the older classes: weight of all rows, and of those with a letter in the
 # next column; weighted opening cost of all rows, and of those with a spacer in the next column.
@@ -124,13 +125,16 @@ def _fill_counts(side: Side, i: int, older: int, no_newer: int, core_share: floa
 @kernel
 def through_matrix(columns: Floats, matrix: Floats) -> Floats:
     """Multiply the letter features by the matrix, so that a column pair scores the dot product of its profiles."""
-    result = columns.copy()
+    result, size = columns.copy(), columns.shape[1]
+    padded = np.zeros((len(matrix), (len(matrix) + LANES - 1) // LANES * LANES))
+    for letter in range(len(matrix)):
+        for other in range(len(matrix)):
+            padded[letter, other] = matrix[letter, other] - (letter == other)  # the copy already holds the identity
     for j in range(len(columns)):
-        scores = result[j, PROFILE : PROFILE + len(matrix)]
-        scores[:] = 0.0
         for letter in range(len(matrix)):
-            weight = columns[j, PROFILE + letter]
-            if weight != 0.0:
-                for other in range(len(matrix)):
-                    scores[other] += weight * matrix[letter, other]
+            if columns[j, PROFILE + letter] != 0.0:
+                weight = splat(columns[j, PROFILE + letter])
+                for first in range(0, padded.shape[1], LANES):
+                    at = j * size + PROFILE + first
+                    store(result, at, multiply_add(weight, load(padded[letter], first), load(result, at)))
     return result

@@ -8,11 +8,13 @@ import numpy as np
 
 from exact.merge import quadratic, search
 from exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Floats, Group, Path
+from exact.merge.heuristics import EXACT, OPTIMISTIC, PESSIMISTIC
 from exact.merge.linear import LinearSolver
 from exact.merge.shapes import path_score
 from exact.merge.side import NO_SUPPORT, Support
 
 CORE_SHARE = 0.5
+_COUNTS = {"exact": EXACT, "optimistic": OPTIMISTIC, "pessimistic": PESSIMISTIC}
 _SWAPPED = np.array([0, MOVE_B, MOVE_A, MOVE_BOTH], np.int8)
 
 
@@ -57,7 +59,7 @@ def merge(
     exact = method.counts == "exact"
     settings = quadratic.Settings(
         core_share=CORE_SHARE if exact else 0.0,
-        search=exact,
+        counts=_COUNTS[method.counts],
         dominance=method.pruning in ("both", "dominance"),
         bound=method.pruning in ("both", "bound"),
         cap=method.cap,
@@ -108,13 +110,12 @@ def _solve_in_blocks(
     problem = quadratic.prepare(a, b, matrix, support, settings.core_share)
     cells = len(a.columns) * len(b.columns)
     block_cells = method.table_cells // 3 if method.space == "auto" else min(method.table_cells // 3, cells // 8)
-    solver = LinearSolver(problem, block_cells, poll)
-    path, presumed = solver.table_path()
+    solver = LinearSolver(problem, block_cells, poll, OPTIMISTIC if settings.counts == PESSIMISTIC else settings.counts)
+    path, score, presumed = solver.walk()
     upper = presumed + solver.lanes.slack
-    if method.counts == "pessimistic":
-        path, presumed = LinearSolver(problem, block_cells, poll, pessimistic=True).table_path()
-    score = path_score(problem, path)
-    if settings.search:
+    if settings.counts == PESSIMISTIC:
+        path, score, presumed = LinearSolver(problem, block_cells, poll, PESSIMISTIC).walk()
+    if settings.counts == EXACT:
         threshold = max(score, settings.known_score) - solver.lanes.slack if settings.bound else -np.inf
         found = solver.best_path(search.Pruning(threshold, settings.dominance, settings.cap, settings.budget))
         if found is not None and (found_score := path_score(problem, found)) > score:

@@ -16,6 +16,7 @@ from profalign.nucleotides import codon
 from profalign.runner import Runner
 from profalign.stages import confidence
 from profalign.stages.prepare import Setup
+from profalign.stages.progressive import Workplace
 from profalign.version import __version__
 
 REPORT_VERSION = 1
@@ -27,7 +28,7 @@ class Job:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.running = inputs, inputs.running
         self.runner = Runner(self.running.threads, self.running.progress)
-        self.setup = Setup(self.family_of(inputs.sequences), inputs.scoring, self.runner)
+        self.setup = Setup(self.family_of(inputs.sequences), inputs.scoring, Workplace(self.runner))
 
     def __enter__(self) -> Self:
         return self
@@ -77,7 +78,7 @@ class Job:
     def rescored(self, sequences: Sequence[str], layout: Layout) -> float:
         """The score of a result that has lost letters. Those were part of the objective, so it is made anew."""
         self.setup = Setup(
-            self.family_of(sequences), replace(self.setup.scoring, objective=self.setup.kind), self.runner
+            self.family_of(sequences), replace(self.setup.scoring, objective=self.setup.kind), Workplace(self.runner)
         )
         return self.setup.objective.score(layout)
 
@@ -89,26 +90,18 @@ class Job:
 
     def _wants_confidence(self) -> bool:
         if self.running.confidence is None and self.running.trim is None:
-            return self.setup.kind == "posterior" and self.setup.support.is_kept
+            return self.setup.kind == "posterior"
         return bool(self.running.confidence) or self.running.trim is not None
 
     def _add_confidence(self, result: Alignment, layout: Layout) -> None:
-        letters = confidence.letter_confidence(self.setup, layout)
+        letters = confidence.letter_confidence(self.setup.posteriors, layout)
         columns, symbols = confidence.column_confidence(layout, letters), confidence.as_symbols(layout, letters)
         if self.running.codon:
             symbols = ["".join(3 * x for x in row)[: len(bases)] for row, bases in zip(symbols, self.inputs.sequences)]
-            columns = np.repeat(columns, self._codon_widths(layout))
+            codons = list(Rows(layout, [sequence[::3] for sequence in self.inputs.sequences]))
+            columns = np.repeat(columns, codon.column_widths(codons, self.inputs.sequences))
         result.column_confidence = columns.round(4).tolist()
         result.letter_confidence = list(self._rows(layout, symbols, "."))
-
-    def _codon_widths(self, layout: Layout) -> np.ndarray:
-        """Three bases, except in a column that holds only partial last codons."""
-        bases, widths = np.full(len(layout.places), 3), np.zeros(layout.width, np.int64)
-        for end, sequence in zip(layout.start[1:], self.inputs.sequences):
-            if len(sequence) % 3:
-                bases[end - 1] = len(sequence) % 3
-        np.maximum.at(widths, layout.places, bases)
-        return np.where(widths > 0, widths, 3)
 
     def _trim(self, result: Alignment, threshold: float) -> None:
         assert result.column_confidence is not None and result.letter_confidence is not None

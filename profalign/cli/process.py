@@ -27,6 +27,8 @@ def say(message: str) -> None:
 
 def run_command(command: Callable[[], object]) -> NoReturn:
     """Run a whole process's work, and exit with its status: the command's own, if it returns a number."""
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"  # all parallel work runs on our own threads, as many as `-t` says
     gc.set_threshold(200_000, 20, 100)  # importing numba otherwise spends a fifth of its time collecting
@@ -55,7 +57,7 @@ def _status_of(command: Callable[[], object]) -> int:
     except BrokenPipeError:
         return 0
     except SystemExit as error:
-        return 0 if isinstance(error.__context__, BrokenPipeError) else int(error.code or 0)
+        return 0 if error.code == 1 else int(error.code or 0)  # click exits with 1 only for a closed pipe
     except (OSError, MemoryError) as error:
         say(f"error: {str(error) or 'out of memory'}")
         return FAILURE

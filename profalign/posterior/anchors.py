@@ -1,4 +1,4 @@
-"""Anchor vectors: for a letter or a column, its weight on each letter of the representatives (the anchors).
+"""Anchor vectors: for a letter or a column, its weight on each column of each clade's profile (the anchors).
 
 Two letters support each other by the dot product of their vectors, which is a round of probabilistic consistency
 (Do et al. 2005). A column's vector is the weighted sum of its letters', so groups merge without visiting row pairs.
@@ -108,14 +108,6 @@ def join(a: Sparse, b: Sparse, path: NDArray[np.int8]) -> Sparse:
             count += 1
         start[column + 1] = count
     return Sparse(start, index[:count], values[:count])
-
-
-def stacked(parts: list[Sparse]) -> Sparse:
-    if len(parts) == 1:
-        return parts[0]
-    offsets = np.cumsum([0] + [len(part.index) for part in parts])
-    start = np.concatenate([part.start[:-1] + offset for part, offset in zip(parts, offsets)] + [offsets[-1:]])
-    return Sparse(start, np.concatenate([p.index for p in parts]), np.concatenate([p.values for p in parts]))
 
 
 def row_numbers(matrix: Sparse) -> NDArray[np.int32]:

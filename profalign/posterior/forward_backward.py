@@ -1,4 +1,4 @@
-"""Posteriors of one sequence against eight others, one in each lane, under the model's conditional random field.
+"""Posteriors of one sequence or profile against eight others, one in each lane, under the model's conditional random field.
 
 The states are match, and a short and a long gap on each side; an alignment starts and ends at any match. Values are
 rescaled every few rows, so nothing overflows. Only a block of rows is held; earlier ones are redone from checkpoints.
@@ -33,7 +33,7 @@ ANY, SHORT, LONG = 0, 1, 2  # a state's lines: all that can precede a match, and
 
 
 class Query(NamedTuple):
-    codes: NDArray[np.uint8]  # [m]
+    profile: Singles  # [m, letters] the share of each letter
     context: Singles  # [m, c]
     gaps: Floats  # [m + 1, 4] exp of minus the costs in each slot
     edge: float  # the factor for starting or ending at a sequence's end
@@ -69,15 +69,20 @@ def _two_to_the(bits: Vector) -> Vector:
 
 @inlined
 def _fill_odds(query: Query, targets: Targets, i: int, odds: Singles) -> None:
-    size, scores, own = query.context.shape[1], targets.letter_scores[query.codes[i - 1]], query.context[i - 1]
+    size, own = query.context.shape[1], query.context[i - 1]
     for j in range(1, len(odds)):
-        even, odd = load(scores, j * LANES), splat(np.float32(0))
+        even = odd = splat(np.float32(0))
         for first in range(0, size, LANES):
             for d in range(0, LANES, 2):
                 at = (j * size + first + d) * LANES
                 even = multiply_add(splat(own[np.uint64(first + d)]), load(targets.context, at), even)
                 odd = multiply_add(splat(own[np.uint64(first + d + 1)]), load(targets.context, at + LANES), odd)
         store(odds, j * LANES, even + odd)
+    for letter, share in enumerate(query.profile[i - 1]):
+        if share > 0:
+            scores = targets.letter_scores[letter]
+            for at in range(LANES, odds.size, LANES):
+                store(odds, at, multiply_add(splat(share), load(scores, at), load(odds, at)))
     for j in range(1, len(odds)):
         store(odds, j * LANES, _two_to_the(load(odds, j * LANES)))
 
@@ -123,7 +128,7 @@ def _forward(query: Query, targets: Targets, first: int, end: int, state: Floats
             _set_lines(state, j, onward, short, long)
             across_short = multiply_add(across_short, short_extend, match * short_open)
             across_long = multiply_add(across_long, long_extend, match * long_open)
-        total = multiply_add(ended, splat(query.edge if i == len(query.codes) else 1.0), load(state, LANES))
+        total = multiply_add(ended, splat(query.edge if i == len(query.profile) else 1.0), load(state, LANES))
         store(state, LANES, total)
         if i % RESCALE_EVERY == 0:
             largest = maximum(total, splat(1.0))
@@ -141,7 +146,7 @@ def _backward_row(
     if i % RESCALE_EVERY == 0:
         _scale(state, load(block.factors, i * LANES))
     odds, matches = block.odds[held], block.matches[held]
-    end = load(state, 0) * splat(query.edge if i == len(query.codes) else 1.0)
+    end = load(state, 0) * splat(query.edge if i == len(query.profile) else 1.0)
     short_open, short_extend = splat(query.gaps[i, 0]), splat(query.gaps[i, 1])
     long_open, long_extend = splat(query.gaps[i, 2]), splat(query.gaps[i, 3])
     across_short = across_long = onward = splat(0.0)
@@ -170,7 +175,7 @@ def _backward_row(
 @kernel
 def likely_pairs(query: Query, targets: Targets, block_rows: int) -> Floats:
     """[pairs, 3]: a letter of the query, a letter of a target, and the probability that they are aligned."""
-    m, columns = len(query.codes), len(targets.ends)
+    m, columns = len(query.profile), len(targets.ends)
     blocks, held = (m + block_rows - 1) // block_rows, (min(block_rows, m), columns, LANES)
     block = Block(np.empty(held), np.empty(held, np.float32), np.empty((m + 1, LANES)))
     checkpoints, backward = np.zeros((blocks + 1, columns, 3, LANES)), np.zeros((columns, 3, LANES))

@@ -1,59 +1,40 @@
-"""The posterior term of the objective: letter pairs score the dot product of their anchor vectors."""
-
-import copy
+"""The posterior term of the objective: a letter pair scores the dot product of the letters' anchor vectors."""
 
 import numpy as np
 
-from profalign.layout import Ints, Layout
-from profalign.posterior.anchors import Floats, Sparse, from_entries, product, stacked
-from profalign.posterior.consistency import AnchorVectors, take_rows
+from profalign.layout import Ints, Layout, Places, ranges
+from profalign.posterior.anchors import Floats, Sparse, from_entries, product, row_numbers
+from profalign.posterior.clades import Posteriors
 from profalign.runner import Runner
-from profalign.tree.copies import Copies
-
-KEPT_VECTORS = 6_000_000  # letters times representatives; past this, vectors are made when needed and not kept
+from profalign.tuning import T
 
 
 class SupportTerm:
-    def __init__(self, source: AnchorVectors, copies: Copies, strength: float, runner: Runner) -> None:
-        self.source, self.copies, self.scale, self.anchors = source, copies, np.sqrt(strength), source.anchors
-        self._kept: dict[int, Sparse] = {}
-        leaders = copies.leaders.tolist()
-        self.is_kept = copies.lengths[leaders].sum() * len(source.representatives) <= KEPT_VECTORS
-        if self.is_kept:
-            self._kept = dict(zip(leaders, runner.map(self._of_leader, leaders, "consistency")))
-
-    def ready_for(self, members: Ints) -> "SupportTerm":
-        """The same term, holding some rows' vectors."""
-        ready = copy.copy(self)
-        if not self.is_kept:
-            ready._kept = {leader: self._of_leader(leader) for leader in set(self.copies.leader[members].tolist())}
-        return ready
-
-    def vectors(self, member: int) -> Sparse:
-        """By letter. A copy has its leader's."""
-        leader = int(self.copies.leader[member])
-        vectors = self._of_leader(leader)
-        return vectors if leader == member else take_rows(vectors, self.copies.places(member).astype(np.int64))
-
-    def probabilities(self, member: int) -> Sparse:
-        vectors = self.vectors(member)
-        return vectors._replace(
-            values=vectors.values / (self.scale * np.sqrt(self.source.anchor_weights[vectors.index]))
-        )
+    def __init__(self, posteriors: Posteriors, start: Ints, strength: float, runner: Runner) -> None:
+        """A pair on which every clade agrees for certain scores `strength`."""
+        self.anchors, self._start, self._anchor_of_letter = len(posteriors.clade), start, posteriors.anchor_of_letter
+        self.clades = posteriors.clades
+        v = posteriors.pairs
+        for _ in range(T.rounds):
+            rows = row_numbers(v)
+            v = product(v._replace(values=v.values / np.bincount(rows, v.values)[rows]), v, self.anchors, T.cutoff)
+        rows = row_numbers(v)
+        values = v.values**T.power
+        values = values * np.sqrt(strength / posteriors.clades) / (np.bincount(rows, values)[rows] / posteriors.clades) ** T.selfw
+        self._vectors = v._replace(values=values)
+        self._squares = np.bincount(rows, values**2, self.anchors + 1)
 
     def by_column(self, layout: Layout, weights: Floats) -> Sparse:
-        if len(weights) == 1 and layout.width == len(layout.places):
-            vectors = self.vectors(int(layout.members[0]))
-            return vectors._replace(values=vectors.values * weights[0])
-        leaders, slot = np.unique(self.copies.leader[layout.members], return_inverse=True)
-        first = np.concatenate([[0], np.cumsum(self.copies.lengths[leaders])])
-        letters = [self.copies.places(member) + int(first[k]) for member, k in zip(layout.members.tolist(), slot)]
-        weighted = np.repeat(weights, np.diff(layout.start))
-        members = from_entries(layout.places, np.concatenate(letters), weighted, layout.width)
-        return product(members, stacked([self._of_leader(leader) for leader in leaders.tolist()]), self.anchors, 0.0)
+        letters = ranges(self._start, layout.members)
+        return self.by_letters(letters, layout.places, np.repeat(weights, np.diff(layout.start)), layout.width)
 
-    def _of_leader(self, leader: int) -> Sparse:
-        if leader in self._kept:
-            return self._kept[leader]
-        vectors = self.source.vectors(leader)
-        return vectors._replace(values=vectors.values * self.scale)
+    def by_letters(self, letters: Ints, places: Places, weights: Floats, width: int) -> Sparse:
+        """The columns' vectors when some letters of the family, each with a weight, stand at the given places."""
+        keys, pair = np.unique(places.astype(np.int64) << 32 | self._anchor_of_letter[letters], return_inverse=True)
+        sums = np.bincount(pair, weights, len(keys)).astype(float)
+        held = from_entries((keys >> 32).astype(np.int32), keys.astype(np.int32), sums, width)
+        return product(held, self._vectors, self.anchors, 0.0)
+
+    def self_support(self, members: Ints, weights: Floats) -> float:
+        squares = self._squares[self._anchor_of_letter[ranges(self._start, members)]]
+        return float((squares * np.repeat(weights**2, self._start[members + 1] - self._start[members])).sum())

@@ -14,7 +14,7 @@ def objective_for(scoring: Scoring, family: Family) -> str:
     return "context" if scoring.mode == "fast" or family.lengths.max() > 4000 else "posterior"
 
 
-def representatives_for(scoring: Scoring, family: Family) -> int:
+def clades_for(scoring: Scoring, family: Family) -> int:
     return T.reps
 
 

@@ -46,10 +46,8 @@ class Objective:
     def ready_for(self, members: Ints) -> "Objective":
         """The same objective, holding what some rows need, for a task that will ask for it more than once."""
         ready = copy.copy(self)
-        if (self.family.start[members + 1] - self.family.start[members]).sum() <= KEPT_LETTERS:
-            ready.support = self.support and self.support.ready_for(members)
-            if not self._kept:
-                ready._keep(members)
+        if not self._kept and (self.family.start[members + 1] - self.family.start[members]).sum() <= KEPT_LETTERS:
+            ready._keep(members)
         return ready
 
     def _keep(self, members: Ints) -> None:
@@ -128,7 +126,7 @@ class Objective:
             scores = self.scheme.matrix[codes, codes] + np.square(context, dtype=float).sum(axis=1)
             total += (scores * np.repeat(self.weights[part] ** 2, np.diff(start))).sum()
             if self.support:
-                total += sum(np.square(self.support.vectors(k).values * self.weights[k]).sum() for k in part.tolist())
+                total += self.support.self_support(part, self.weights[part])
         return float(total / 2)
 
     def _support(self, a: Summary, b: Summary) -> Support:

@@ -10,7 +10,7 @@ from profalign.family import Family
 from profalign.layout import Ints, Layout, starts_of
 from profalign.runner import Runner
 from profalign.stages.prepare import Setup
-from profalign.stages.progressive import PIPELINE, Merger, merge_up
+from profalign.stages.progressive import PIPELINE, Workplace, merge_up
 from profalign.tuning import T
 
 BATCH = 16
@@ -71,9 +71,9 @@ def with_insertions(setup: Setup, given: Layout, placed: Placed) -> tuple[Layout
     def align_bundle(letters: Ints) -> tuple[Layout, int, int]:
         setup.runner.poll()
         lengths = np.unique(owner[letters], return_counts=True)[1]
-        pieces = Setup(Family(family.text[letters], starts_of(lengths), family.alphabet), scoring, Runner())
-        merges = merge_up(Merger(pieces.objective, pieces.copies), pieces.leader_tree, pieces.runner)
-        return merges.layout, merges.count, merges.proved
+        pieces = Setup(Family(family.text[letters], starts_of(lengths), family.alphabet), scoring, Workplace(Runner()))
+        merges = merge_up(pieces.objective, pieces.copies, pieces.distance_tree, pieces.place)
+        return merges.layouts[0], merges.made, merges.proved
 
     widths, offsets = np.arange(2 * given.width + 1) % 2, np.zeros(len(spots), np.int64)
     results = setup.runner.map(align_bundle, bundles, "insertions")

@@ -2,33 +2,33 @@
 
 import numpy as np
 
-from profalign.layout import Layout
-from profalign.posterior.anchors import Floats, row_numbers
-from profalign.stages.prepare import Setup
+from profalign.layout import Layout, ranges
+from profalign.posterior.anchors import Floats
+from profalign.posterior.clades import Posteriors
 
 SYMBOLS = np.frombuffer(b"0123456789*", np.uint8)
 
 
-def letter_confidence(setup: Setup, layout: Layout) -> Floats:
-    """For each letter: its mean probability of aligning with the representatives' letters in its column, or 0."""
-    source = setup.anchor_vectors
-    if len(setup.copies.leaders) == 1:
+def letter_confidence(posteriors: Posteriors, layout: Layout) -> Floats:
+    """For each letter: its mean probability of aligning with the other clades' anchors in its column, or 0 if none.
+
+    An anchor's letters may lie in several columns; it then counts in each by its share of them.
+    """
+    pairs, anchors = posteriors.pairs, len(posteriors.clade)
+    if posteriors.clades == 1:
         return np.ones(len(layout.places))
-    support = setup.support
-    column_of = layout.part(source.representatives).places
-    owner = np.repeat(source.representatives, np.diff(source.panel.start))
-    present = np.bincount(column_of, source.anchor_weights, layout.width)
-
-    def of_row(member: int) -> Floats:
-        setup.runner.poll()
-        vectors, places = support.probabilities(member), layout.row(member)
-        letter = row_numbers(vectors)
-        agrees = (column_of[vectors.index] == places[letter]) & (owner[vectors.index] != member)
-        agreeing = np.bincount(letter, agrees * vectors.values * source.anchor_weights[vectors.index], len(places))
-        others = present[places] - source.anchor_weights[owner == member][:1].sum()
-        return np.where(others > 1e-9, agreeing / np.maximum(others, 1e-9), 0).clip(0, 1)
-
-    return np.concatenate(setup.runner.map(of_row, range(len(setup.family)), "confidence"))
+    sites, site_of_letter, sizes = np.unique(
+        posteriors.anchor_of_letter.astype(np.int64) * layout.width + layout.places, return_inverse=True, return_counts=True
+    )
+    anchor, column = np.divmod(sites, layout.width)
+    share = np.where(anchor < anchors, sizes / np.bincount(anchor, sizes)[anchor], 0)
+    entries = ranges(pairs.start, anchor)
+    site = np.repeat(np.arange(len(sites)), np.diff(pairs.start)[anchor])
+    wanted = pairs.index[entries] * np.int64(layout.width) + column[site]
+    found = np.searchsorted(sites, wanted).clip(max=len(sites) - 1)
+    agreeing = np.bincount(site, (sites[found] == wanted) * share[found] * pairs.values[entries], len(sites)) - share
+    others = np.bincount(column, share)[column] - share
+    return np.where(others > 1e-9, agreeing / np.maximum(others, 1e-9), 0).clip(0, 1)[site_of_letter]
 
 
 def column_confidence(layout: Layout, letters: Floats) -> Floats:

@@ -11,7 +11,7 @@ from profalign.options import FilePath
 from profalign.scoring import defaults
 from profalign.stages.checkpoint import Checkpoint, fingerprint
 from profalign.stages.prepare import Setup
-from profalign.stages.progressive import PIPELINE, Merger, merge_up
+from profalign.stages.progressive import PIPELINE, Merges, Workplace, merge_up
 from profalign.stages.refine import Limits, Refined, Refiner
 from profalign.tree.copies import Copies
 from profalign.tree.tree import Tree
@@ -57,11 +57,10 @@ def align(setup: Setup, plan: Plan) -> Done:
     if plan.checkpoint is not None:
         store = Checkpoint(plan.checkpoint, fingerprint(setup.family, setup.scoring, plan.method, plan.tree))
     with connect(plan.scheduler) as cluster:
-        copies = Copies.none(setup.family) if plan.tree else setup.copies
-        tree = plan.tree or (store.tree(lambda: setup.leader_tree) if store else setup.leader_tree)
-        merges = merge_up(Merger(setup.objective, copies, method), tree, setup.runner, store, cluster)
+        setup.place = Workplace(setup.runner, method, store, cluster)
+        copies, (tree, merges) = (Copies.none(setup.family), _along(setup, plan.tree)) if plan.tree else (setup.copies, _merge(setup))
     whole_tree = with_followers(tree, copies.leaders, copies.leader)
-    done = Done(merges.layout, merges.score, whole_tree, counts(merges.count, merges.proved))
+    done = Done(merges.layouts[0], merges.score, whole_tree, counts(merges.made, merges.proved))
     done.counts["copies"] = len(setup.family) - tree.leaves
     if store:
         done.counts["merges_resumed"] = store.resumed
@@ -72,6 +71,20 @@ def align(setup: Setup, plan: Plan) -> Done:
     if (setup.scoring.mode != "fast" if plan.polish is None else plan.polish) and tree.leaves > 2:
         _polish(setup, done, copies)
     return done
+
+
+def _merge(setup: Setup) -> tuple[Tree, Merges]:
+    if setup.kind != "posterior":
+        return setup.leader_tree, merge_up(setup.objective, setup.copies, setup.leader_tree, setup.place)
+    clades = setup.clades
+    top = merge_up(setup.objective, clades.layouts, setup.clade_tree, Workplace(setup.runner, setup.place.method))
+    return setup.leader_tree, top._replace(made=top.made + clades.made, proved=top.proved + clades.proved)
+
+
+def _along(setup: Setup, tree: Tree) -> tuple[Tree, Merges]:
+    """The checkpoint is for the merges along the user's tree, not for those that the objective takes to make."""
+    place, setup.place = setup.place, setup.place._replace(store=None)
+    return tree, merge_up(setup.objective, Copies.none(setup.family), tree, place)
 
 
 def refine(setup: Setup, layout: Layout, limits: Limits, polish: bool, seed: int) -> Done:

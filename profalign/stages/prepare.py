@@ -14,7 +14,8 @@ from profalign.family import Family
 from profalign.layout import Ints
 from profalign.options import COSTS, Scoring
 from profalign.posterior.anchors import Floats, row_numbers
-from profalign.posterior.consistency import AnchorVectors
+from profalign.posterior.clades import Posteriors, clade_posteriors
+from profalign.stages.progressive import Merges, Workplace, merge_up
 from profalign.posterior.support import SupportTerm
 from profalign.runner import Runner
 from profalign.scoring import defaults
@@ -27,17 +28,18 @@ from profalign.tree.copies import Copies
 from profalign.tree.distances import Distances
 from profalign.tree.guide import guide_tree, spread_sample
 from profalign.tree.tree import Tree
-from profalign.tree.walks import tree_weights, with_followers
+from profalign.tree.walks import clade_roots, regrafted, tree_weights, with_followers
 from profalign.tuning import T
 
 
 class Setup:
     """Each part is made when it is first needed."""
 
-    def __init__(self, family: Family, scoring: Scoring, runner: Runner) -> None:
-        self.family, self.scoring, self.runner = family, scoring, runner
+    def __init__(self, family: Family, scoring: Scoring, place: Workplace) -> None:
+        self.family, self.scoring, self.place, self.runner = family, scoring, place, place.runner
         self.kind = defaults.objective_for(scoring, family)
-        self.scheme = self._scheme()
+        self.scheme = self._scheme(self.kind)
+        self.weighting = scoring.weights or T.weights
 
     @functools.cached_property
     def model(self) -> Model:
@@ -56,63 +58,55 @@ class Setup:
     @functools.cached_property
     def distance_tree(self) -> Tree:
         """Over the leaders."""
-        return guide_tree(self.distances, self.copies.leaders, self.runner)
+        build = functools.partial(guide_tree, self.distances, self.copies.leaders, self.runner)
+        return self.place.store.tree(build) if self.place.store else build()
 
     @functools.cached_property
-    def leader_weights(self) -> Floats:
-        w = tree_weights(self.distance_tree) ** T.wp
-        return w / w.mean()
+    def weights(self) -> Floats:
+        """A leader's weight is shared with its copies. The mean is 1."""
+        weights, leader = np.ones(len(self.family)), self.copies.leader if self.weighting == "tree" else None
+        if leader is not None:
+            weights[self.copies.leaders] = tree_weights(self.distance_tree) ** T.wp
+            weights = weights[leader] / np.bincount(leader)[leader]
+        return weights / weights.mean()
 
     @functools.cached_property
-    def anchor_vectors(self) -> AnchorVectors:
-        leaders, count = self.copies.leaders, defaults.representatives_for(self.scoring, self.family)
-        chosen, weights = (
-            self._representatives(leaders, count) if count < len(leaders) else (leaders, self.leader_weights)
-        )
-        return AnchorVectors(self.model, self.family, chosen, weights**T.repw, self.runner)
+    def clade_roots(self) -> list[int]:
+        return clade_roots(self.distance_tree, defaults.clades_for(self.scoring, self.family))
 
     @functools.cached_property
-    def support(self) -> SupportTerm:
-        return SupportTerm(self.anchor_vectors, self.copies, T.support, self.runner)
+    def clades(self) -> Merges:
+        """The clades between which posteriors are taken, each aligned by context scores. Few sequences are one each."""
+        scheme = self._scheme("context") if self.kind == "posterior" else self.scheme
+        within = Objective(self.family, scheme, self.weights)
+        return merge_up(within, self.copies, self.distance_tree, self.place, self.clade_roots)
+
+    @functools.cached_property
+    def posteriors(self) -> Posteriors:
+        return clade_posteriors(self.model, self.family, self.clades.layouts, self.runner)
 
     @functools.cached_property
     def objective(self) -> Objective:
-        weights, support = np.ones(len(self.family)), None
-        weighting = self.scoring.weights or T.weights
-        if weighting == "tree":
-            weights[self.copies.leaders] = self.leader_weights
-            weights = (weights / np.bincount(self.copies.leader, minlength=len(weights)).clip(1))[self.copies.leader]
-            weights /= weights.mean()
-        parameters = {"alphabet": self.family.alphabet, "objective": self.kind, "weights": weighting}
+        parameters = {"alphabet": self.family.alphabet, "objective": self.kind, "weights": self.weighting}
         parameters |= {"mode": self.scoring.mode, **self.scheme.costs._asdict()}
         if self.kind == "sp":
             parameters["matrix"] = os.fspath(self.scoring.matrix or defaults.matrix_for(self.family.alphabet))
         else:
             parameters["model"] = os.fspath(self.scoring.model or "built-in")
-        if self.kind == "posterior":
-            support = self.support
-            parameters["representatives"] = len(self.anchor_vectors.representatives)
-        return Objective(self.family, self.scheme, weights, support, parameters)
+        if self.kind != "posterior":
+            return Objective(self.family, self.scheme, self.weights, None, parameters)
+        support = SupportTerm(self.posteriors, self.family.start, T.support, self.runner)
+        return Objective(self.family, self.scheme, self.weights, support, parameters | {"clades": len(self.clade_roots)})
+
+    @functools.cached_property
+    def clade_tree(self) -> Tree:
+        return tree_from_heights(*link(self.posteriors.distances(), T.plink))
 
     @functools.cached_property
     def leader_tree(self) -> Tree:
-        """The guide tree; leaf k is `copies.leaders[k]`."""
-        if (
-            self.kind == "posterior"
-            and T.ptree
-            and len(self.anchor_vectors.representatives) == len(self.copies.leaders)
-        ):
-            v = self.anchor_vectors
-            n = len(v.representatives)
-            L = self.family.lengths[v.representatives]
-            owner = np.repeat(np.arange(n), L)
-            sim = np.bincount(owner[row_numbers(v.among)] * n + owner[v.among.index], v.among.values**2, n * n).reshape(
-                n, n
-            )
-            sim /= 1 + (np.minimum.outer(L, L) if T.ptree == 1 else np.sqrt(np.outer(L, L)))
-            o = np.argsort(v.representatives)
-            d = np.maximum(1 - sim, 0)[np.ix_(o, o)]
-            return tree_from_heights(*link(d, T.link))
+        """The guide tree; leaf k is `copies.leaders[k]`. Posteriors, where there are any, order its top."""
+        if self.kind == "posterior":
+            return regrafted(self.distance_tree, self.clade_roots, self.clade_tree)
         return self.distance_tree
 
     @property
@@ -120,13 +114,13 @@ class Setup:
         """The guide tree over all the sequences."""
         return with_followers(self.leader_tree, self.copies.leaders, self.copies.leader)
 
-    def _scheme(self) -> Scheme:
-        if self.kind == "sp":
+    def _scheme(self, kind: str) -> Scheme:
+        if kind == "sp":
             matrix = load_matrix(self.scoring.matrix or defaults.matrix_for(self.family.alphabet))
             return MatrixScheme.of(
                 matrix, self._costs(defaults.matrix_costs(matrix, self.family.alphabet)), self.family
             )
-        p = self.kind == "posterior"
+        p = kind == "posterior"
         costs = GapCosts(T.pgo, T.pge, T.pto, T.pte) if p else GapCosts(T.go, T.ge, T.to, T.te)
         return ContextScheme(
             self.model,
@@ -140,9 +134,3 @@ class Setup:
         given = [getattr(self.scoring, name) for name in COSTS]
         choices = zip(given, given[:2] * 2, usual)
         return GapCosts(*(float(next(cost for cost in costs if cost is not None)) for costs in choices))
-
-    def _representatives(self, leaders: Ints, count: int) -> tuple[Ints, Floats]:
-        """Medoids of a sample, each with the weight of its cluster."""
-        sample = spread_sample(len(leaders), 600)
-        centres, labels = medoids(self.distances.square(leaders[sample], self.runner), count)
-        return leaders[sample[centres]], np.bincount(labels, self.leader_weights[sample])

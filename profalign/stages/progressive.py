@@ -12,11 +12,10 @@ import numpy as np
 from exact.merge.group import MOVE_A, MOVE_B, Path
 from exact.merge.solver import Method
 from profalign.cluster import Cluster
-from profalign.layout import Layout
+from profalign.layout import Layout, Places, starts_of
 from profalign.runner import Runner
 from profalign.scoring.objective import Objective, Summary
 from profalign.stages.subtrees import Subtree, cut
-from profalign.tree.copies import Copies
 from profalign.tree.tree import Tree
 
 PIPELINE = Method(cap=512, effort=2e8)
@@ -31,43 +30,50 @@ class Solved(NamedTuple):
 
 
 class Store(Protocol):
+    def tree(self, build: Callable[[], Tree]) -> Tree: ...
     def load(self, subtree: Subtree) -> Solved | None: ...
     def save(self, subtree: Subtree, solved: Solved) -> None: ...
 
 
+class Leaves(Protocol):
+    def __getitem__(self, leaf: int, /) -> Layout: ...
+
+
+class Workplace(NamedTuple):
+    runner: Runner
+    method: Method = PIPELINE
+    store: Store | None = None
+    cluster: Cluster | None = None
+
+
 class Merges(NamedTuple):
-    layout: Layout
-    score: float
-    count: int  # type: ignore[assignment]
+    layouts: list[Layout]  # for each top node, with its rows in input order
+    score: float  # of the layouts that took a merge, added up
+    made: int
     proved: int
 
 
 Outcome = tuple[Summary, Solved, float]
+Submit = Callable[[Subtree, dict[int, Summary], Solved | None], Future[Outcome]]
 
 
 @dataclass
-class Merger:
-    """What a worker needs. Leaf k of the tree is the k-th leader with its followers."""
+class _Merger:
+    """What a worker needs."""
 
     objective: Objective
-    copies: Copies
-    method: Method = PIPELINE
-
-    def __post_init__(self) -> None:
-        self.leaders, self.followers = self.copies.leaders, self.copies.followers()
-
-    def leaf(self, node: int) -> Layout:
-        leader = int(self.leaders[node])
-        return self.copies.layout(leader, self.followers.get(leader, []))
+    leaves: Leaves
+    leaf_count: int
+    method: Method
 
     def run(
         self, subtree: Subtree, below: dict[int, Summary], known: Solved | None, runner: Runner | None = None
     ) -> Outcome:
         """Solve the merges, or replay known ones. Also returns the `self_score` of the subtree's leaves."""
-        objective, summaries, runner = self.objective, dict(below), runner or Runner()
-        leaves = {node: self.leaf(node) for _, *pair in subtree.merges for node in pair if node < len(self.leaders)}
-        if leaves:
-            objective = objective.ready_for(np.concatenate([layout.members for layout in leaves.values()]))
+        summaries, runner = dict(below), runner or Runner()
+        leaves = {node: self.leaves[node] for _, *pair in subtree.merges for node in pair if node < self.leaf_count}
+        members = np.concatenate([np.zeros(0, np.int64), *(layout.members for layout in leaves.values())])
+        objective = self.objective.ready_for(members)
         paths, proved = [], known.proved if known else 0
         for index, (node, *pair) in enumerate(subtree.merges):
             runner.poll()
@@ -79,33 +85,33 @@ class Merger:
                 paths.append(merged.path)
                 proved += merged.proved
             summaries[node] = objective.join(a, b, paths[-1])
-        own = objective.self_score(np.concatenate([layout.members for layout in leaves.values()])) if leaves else 0.0
-        return summaries[subtree.root], Solved(paths, proved), own
+        return summaries[subtree.root], Solved(paths, proved), objective.self_score(members)
 
 
-Submit = Callable[[Subtree, dict[int, Summary], Solved | None], Future[Outcome]]
-
-
-def merge_up(
-    merger: Merger, tree: Tree, runner: Runner, store: Store | None = None, cluster: Cluster | None = None
-) -> Merges:
-    if tree.leaves == 1:
-        layout = merger.leaf(0).in_member_order()
-        return Merges(layout, merger.objective.score(layout), 0, 0)
-    subtrees = cut(tree, min(max(tree.leaves // 32, 1), 96))
+def merge_up(objective: Objective, leaves: Leaves, tree: Tree, place: Workplace, tops: list[int] | None = None) -> Merges:
+    """Align the leaves below each top node; by default, below the root."""
+    tops, runner = tops or [len(tree.lengths) - 1], place.runner
+    merger = _Merger(objective, leaves, tree.leaves, place.method)
+    subtrees = cut(tree, tops, min(max(tree.leaves // 32, 1), 96))
     submit: Submit = functools.partial(runner.submit, functools.partial(merger.run, runner=runner))
-    if cluster:
-        submit = functools.partial(cluster.submit, Merger.run, cluster.share(merger))
-    root, solved, own = _schedule(subtrees, submit, cluster.slots if cluster else runner.threads, store, runner)
+    if place.cluster:
+        submit = functools.partial(place.cluster.submit, _Merger.run, place.cluster.share(merger))
+    summaries, solved, own = _schedule(subtrees, submit, place)
     paths = {merge[0]: path for subtree in subtrees for merge, path in zip(subtree.merges, solved[subtree.root].paths)}
-    score = merger.objective.summary_score(root) - own
-    return Merges(_place_rows(merger, tree, paths), score, len(paths), sum(part.proved for part in solved.values()))
+    score = sum(objective.summary_score(summaries[top]) for top in tops if top in summaries) - own
+    if tree.leaves == 1:
+        score = objective.score(leaves[0])
+    children = tree.children.tolist()
+    layouts = [_place_rows(top, leaves, children, paths) for top in tops]
+    return Merges(layouts, score, len(paths), sum(part.proved for part in solved.values()))
 
 
 def _schedule(
-    subtrees: list[Subtree], submit: Submit, slots: int, store: Store | None, runner: Runner
-) -> tuple[Summary, dict[int, Solved], float]:
-    """Run each subtree once those below it are done, those with the longest way to the root first."""
+    subtrees: list[Subtree], submit: Submit, place: Workplace
+) -> tuple[dict[int, Summary], dict[int, Solved], float]:
+    """Run each subtree once those below it are done, those with the longest way to their top first."""
+    runner, _, store, cluster = place
+    slots = cluster.slots if cluster else runner.threads
     by_root = {subtree.root: subtree for subtree in subtrees}
     above = {need: subtree for subtree in subtrees for need in subtree.needs}
     way: dict[int, int] = {}
@@ -130,22 +136,24 @@ def _schedule(
                 heapq.heappush(ready, (-way[parent.root], parent.root))
             done += len(subtree.merges)
             runner.progress("merges", done, total)
-    return summaries[subtrees[-1].root], solved, sum(own[root] for root in by_root)
+    return summaries, solved, sum(own[root] for root in by_root)
 
 
-def _place_rows(merger: Merger, tree: Tree, paths: dict[int, Path]) -> Layout:
-    start, children, root = merger.objective.family.start, tree.children.tolist(), len(tree.lengths) - 1
-    places, width = np.empty(start[-1], np.int32), len(paths[root])
-    stack = [(root, np.arange(width, dtype=np.int32))]
+def _place_rows(top: int, leaves: Leaves, children: list[list[int]], paths: dict[int, Path]) -> Layout:
+    if top not in paths:
+        return leaves[top].in_member_order()
+    rows: dict[int, Places] = {}
+    stack = [(top, np.arange(len(paths[top]), dtype=np.int32))]
     while stack:
         node, columns = stack.pop()
-        if node >= tree.leaves:
-            left, right = children[node - tree.leaves]
+        if node in paths:
+            left, right = children[node - len(children) - 1]
             below = [(left, columns[paths[node] != MOVE_B]), (right, columns[paths[node] != MOVE_A])]
             stack += sorted(below, reverse=True)  # a leaf goes first, so that a ladder leaves nothing on the stack
-            continue
-        leader = int(merger.leaders[node])
-        places[start[leader] : start[leader + 1]] = columns
-        for member in merger.followers.get(leader, ()):
-            places[start[member] : start[member + 1]] = columns[merger.copies.places(member)]
-    return Layout(np.arange(len(start) - 1), start, places, width)
+        else:
+            leaf = leaves[node]
+            places, start = columns[leaf.places], leaf.start.tolist()
+            rows.update((member, places[start[k] : start[k + 1]]) for k, member in enumerate(leaf.members.tolist()))
+    members = sorted(rows)
+    ordered = [rows[member] for member in members]
+    return Layout(np.array(members), starts_of([len(row) for row in ordered]), np.concatenate(ordered), len(paths[top]))

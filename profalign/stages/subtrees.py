@@ -14,13 +14,15 @@ class Subtree(NamedTuple):
     needs: list[int]  # the roots of the subtrees below
 
 
-def cut(tree: Tree, size: int) -> list[Subtree]:
-    """Each has from `size` to twice as many merges, except the last, which holds the tree's root."""
+def cut(tree: Tree, tops: list[int], size: int) -> list[Subtree]:
+    """The merges at and below the top nodes. A subtree has from `size` to twice as many, unless its root is a top."""
     children, sizes = tree.children.tolist(), subtree_sizes(tree)
-    pending, roots = [0] * tree.leaves, {}
+    pending, roots, ends = [0] * tree.leaves, {}, set(tops)
     for node, (left, right) in enumerate(children, tree.leaves):
         count = pending[left] + pending[right] + 1
-        if count >= size or node == len(sizes) - 1:
+        if left in ends or right in ends:
+            ends.add(node)
+        elif count >= size or node in ends:
             roots[node], count = Subtree(node, [], []), 0
         pending.append(count)
     for root, subtree in roots.items():

@@ -3,6 +3,7 @@
 A copy is not aligned by itself. It follows its source letter for letter, which no score could promise in repeats.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import Self
 
@@ -44,7 +45,7 @@ class Copies:
             leader = leader[leader]
         return cls(links, leader, family.lengths)
 
-    @property
+    @functools.cached_property
     def leaders(self) -> Ints:
         return np.flatnonzero(self.leader == np.arange(len(self.leader)))
 
@@ -56,6 +57,7 @@ class Copies:
             places += np.where(places < cut, offset, offset + skipped).astype(np.int32)
         return places
 
+    @functools.cached_property
     def followers(self) -> dict[int, list[int]]:
         followers: dict[int, list[int]] = {}
         for member in np.flatnonzero(self.leader != np.arange(len(self.leader))).tolist():
@@ -65,13 +67,15 @@ class Copies:
     def reseated(self, layout: Layout) -> Layout:
         """The alignment of all the sequences, with each copy put back under its leader."""
         places = layout.places.copy()
-        for leader, followers in self.followers().items():
+        for leader, followers in self.followers.items():
             for member in followers:
                 places[layout.start[member] : layout.start[member + 1]] = layout.row(leader)[self.places(member)]
         return Layout.compact(layout.members, layout.start, places)
 
-    def layout(self, leader: int, followers: list[int]) -> Layout:
-        if not followers:
+    def __getitem__(self, leaf: int) -> Layout:
+        """That leader with its followers."""
+        leader = int(self.leaders[leaf])
+        if not (followers := self.followers.get(leader)):
             return Layout.single(leader, int(self.lengths[leader]))
         members = np.array([leader, *followers])
         places = np.concatenate([self.places(member) for member in members])

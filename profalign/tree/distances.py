@@ -39,9 +39,10 @@ class Distances:
         if T.dist == 2:
             return 1 - common / np.sqrt(a * b)
         short, long = np.minimum(a, b), np.maximum(a, b)
-        r = short / long
-        chance = short * (1 - (1 - T.c0) * r**T.c1) - T.c2 * np.sqrt(short)
-        return np.maximum(short - common + T.c3 * (long - short), 0) / (short - chance + T.c3 * (long - short))
+        k = 17.0 if T.protein else 4.0
+        capped = np.minimum(long, k * short)
+        chance = (2 * np.sqrt(short * capped / k) - (short + capped) / k) / (1 - 1 / k) - T.c2 * np.cbrt(short)
+        return (short - 1 - common + T.c0) / (short - chance + T.c0) + T.c3 * (1 - short / long) ** T.c1
 
     def square(self, members: Ints, runner: Runner) -> Floats:
         order = np.argsort(self.lengths[members], kind="stable")  # patterns of one length waste no words

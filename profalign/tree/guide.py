@@ -21,7 +21,7 @@ class _Part:
 
 def guide_tree(distances: Distances, members: Ints, runner: Runner) -> Tree:
     """Leaf k is `members[k]`."""
-    method = T.link if len(members) <= T.small else T.link_large
+    method = T.link
     if len(members) <= 2 * T.part:
         runner.progress("guide tree", 0, 1)
         return tree_from_heights(*link(distances.square(members, runner), method))

@@ -1,10 +1,13 @@
-"""Things that are read off a tree: subtree sizes, leaf order, sequence weights, and the tree with copies added."""
+"""Things that are read off a tree: subtree sizes, leaf order, sequence weights and clades; and trees made from it."""
+
+import heapq
 
 import numpy as np
 from numpy.typing import NDArray
 
 from profalign.layout import Ints
 from profalign.tree.tree import Tree
+from profalign.tuning import T
 
 
 def subtree_sizes(tree: Tree) -> list[int]:
@@ -44,3 +47,30 @@ def with_followers(tree: Tree, leaders: Ints, leader_of: Ints) -> Tree:
     lengths = np.zeros(2 * count - 1)
     lengths[nodes] = tree.lengths
     return Tree(np.concatenate([np.array(joins, np.int64).reshape(-1, 2), nodes[tree.children]]), lengths)
+
+
+def clade_roots(tree: Tree, count: int) -> list[int]:
+    """Cut the tree into at most `count` clades, each time splitting the one that is deepest for its size."""
+    sizes, lengths, children = subtree_sizes(tree), tree.lengths.tolist(), tree.children.tolist()
+    heights = [0.0] * tree.leaves
+    for left, right in children:
+        heights.append(max(heights[left] + lengths[left], heights[right] + lengths[right]))
+    clades = [(0.0, len(sizes) - 1)]
+    while len(clades) < min(count, tree.leaves):
+        for node in children[heapq.heappop(clades)[1] - tree.leaves]:
+            heapq.heappush(clades, (-heights[node] * sizes[node] ** T.alpha if node >= tree.leaves else 1.0, node))
+    return sorted(node for _, node in clades)
+
+
+def regrafted(tree: Tree, roots: list[int], top: Tree) -> Tree:
+    """The clades below `roots` as they are, joined as in `top`, whose leaf k is `roots[k]`."""
+    above = set(roots)
+    for node, (left, right) in enumerate(tree.children.tolist(), tree.leaves):
+        if left in above or right in above:
+            above.add(node)
+    kept = np.setdiff1d(np.arange(len(tree.lengths)), list(above - set(roots)))
+    top_nodes = np.concatenate([np.searchsorted(kept, roots), len(kept) + np.arange(len(top.children))])
+    lengths = np.concatenate([tree.lengths[kept], np.zeros(len(top.children))])
+    lengths[top_nodes] = top.lengths
+    inner = np.searchsorted(kept, tree.children[kept[tree.leaves :] - tree.leaves])
+    return Tree(np.concatenate([inner, top_nodes[top.children]]), lengths)

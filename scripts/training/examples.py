@@ -26,8 +26,8 @@ class Sampler:
         self.codes = np.full(256, self.unknown)
         self.codes[list(letters.encode())] = self.codes[list(letters.lower().encode())] = range(len(letters))
         self.substitutes = np.cumsum(substitutes / substitutes.sum(1, keepdims=True), axis=1)
-        self.remote = 0.45 if len(letters) > 5 else 0.6
-        share = np.array([len(families) for families in clusters]) ** 0.6
+        self.remote, self.mutation = (0.45, 0.25) if len(letters) > 5 else (0.6, 0.05)
+        share = np.array([len(families) for families in clusters]) ** 0.75
         self.share = share / share.sum()
 
     def reference_pair(self) -> Example:
@@ -89,5 +89,5 @@ class Sampler:
     def _mutate(self, codes: Ints) -> Ints:
         draws = self.random.random((2, len(codes)))
         similar = (self.substitutes[codes] < draws[1, :, None]).sum(1)
-        mutated = np.where(draws[0] < self.random.uniform(0, 0.15), similar, codes)
+        mutated = np.where(draws[0] < self.random.uniform(0, self.mutation), similar, codes)
         return np.where(draws[0] > 0.997, self.unknown, mutated)

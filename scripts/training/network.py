@@ -7,7 +7,7 @@ from torch import Tensor, nn
 
 WINDOW = 9
 DILATIONS = (3, 7)
-CHANNELS = 48
+CHANNELS = 40
 CONTEXT = 16
 SPACER = max(DILATIONS)  # sequences of a batch lie end to end, this far apart
 
@@ -24,6 +24,8 @@ class Network(nn.Module):
         self.gap_costs = nn.Parameter(torch.tensor([3.5, 0.6, 5.5, 0.1]))
         self.edge_bonus = nn.Parameter(torch.tensor(2.0))
         with torch.no_grad():
+            # Similar letters start out close together, which the few references could not teach by themselves.
+            self.embedding.weight.mul_(0.2).add_(torch.tensor(_principal_components(matrix, 10)))
             self.head.weight.mul_(0.5)[CONTEXT:] = 0
             self.head.bias.zero_()
 
@@ -66,6 +68,12 @@ class Network(nn.Module):
 
 # Extension costs are paid many times over, so they move slowly; the long one stays fixed, or long gaps could gain.
 _OFFSET_SCALE = torch.tensor([1.0, 0.15, 1.0, 0.0])
+
+
+def _principal_components(matrix: NDArray, count: int) -> NDArray:
+    directions, sizes, _ = np.linalg.svd(matrix - matrix.mean(axis=0))
+    components = np.pad(directions * np.sqrt(sizes), ((0, 0), (0, count)))[:, :count]
+    return (components / components.std()).astype(np.float32)
 
 
 def _taps(values: Tensor, count: int, dilation: int) -> Tensor:
