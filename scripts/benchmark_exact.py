@@ -18,7 +18,10 @@ from scoring_matrices import ScoringMatrix
 
 import profalign
 
-SIDE_BY_SIDE = ("1aboA", "1tvxA", "1wit", "1ycc", "1gdoA", "1dlc")
+SIDE_BY_SIDE = {  # by opening cost
+    8: ("1aboA", "1tvxA", "1wit", "1ycc", "1gdoA", "1dlc"),
+    0: ("1tvxA", "1ycc", "1ubi", "1csy", "1ad2"),
+}
 CAZENAVE = {(4, 100): 426.05, (5, 100): 721.52, (7, 50): 779.82}
 
 
@@ -81,13 +84,14 @@ def algorithms(arguments: argparse.Namespace, folder: Path) -> None:
         | {name: {"heuristic": name} for name in ("disjoint-triples", "triples", "quadruples")},
         0: {name: {"algorithm": name, **pairs} for name in ("iddp", "astar", "pea", "frontier", "bidirectional")},
     }
-    for opening, methods in tables.items():
+    for opening in arguments.opening:
+        methods = tables[opening]
         options = pam_costs(folder, opening, arguments.seconds)
         for method in methods.values():  # compiles
             profalign.solve(arguments.benchmarks / "ref1" / "1aab.fasta", **options, **method)
         print(f"\nOpening cost {opening}: CPU seconds / peak states\n")
         print_head("problem", "score", *methods)
-        for name in arguments.only or SIDE_BY_SIDE:
+        for name in arguments.only or SIDE_BY_SIDE[opening]:
             path = arguments.benchmarks / "ref1" / f"{name}.fasta"
             runs = [timed(profalign.solve, path, **options, **method) for method in methods.values()]
             (score,) = {result.report["score"] for result, _ in runs if result.report["optimal"]}  # all must agree
@@ -142,6 +146,7 @@ def main() -> None:
     parser.add_argument("benchmarks", type=Path, nargs="?", help="the folder that holds ref1/ and bali3/")
     parser.add_argument("--seconds", type=float, default=60, help="the limit for each problem")
     parser.add_argument("--only", nargs="+", help="problems of ref1, by name")
+    parser.add_argument("--opening", type=int, nargs="+", choices=SIDE_BY_SIDE, default=[8, 0], help="side by side")
     parser.add_argument("--every", type=int, default=1, help="take every n-th family of bali3")
     parser.add_argument("--most-bytes", type=int, default=10**9, help="leave out larger families of bali3")
     arguments = parser.parse_args()

@@ -80,7 +80,8 @@ def test_every_kept_block_raises_the_score(seed, objective, monkeypatch):
     assert total == pytest.approx(sum(gain.amount for gain in kept), abs=1e-4)
 
 
-def test_it_improves_on_converged_refinement():
+def test_it_improves_on_converged_refinement(monkeypatch):
+    monkeypatch.setattr(stage, "FEWEST_BLOCKS", 100)
     options = {"matrix": "BLOSUM62", "gap_open": 6, "gap_extend": 1, "weights": "none"}
     raised = 0
     for seed in range(4):

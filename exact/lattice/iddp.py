@@ -1,5 +1,7 @@
 """Iterative-deepening dynamic programming (Schroedl 2005)."""
 
+import math
+
 from exact.lattice.guide import Guide
 from exact.lattice.lattice import Lattice
 from exact.lattice.search import LimitReached, Search
@@ -8,75 +10,93 @@ from exact.lattice.sweep import Sweep
 from exact.lattice.thresholds import Ladder
 
 FIRST_TRY = 40  # work for each level
+FIRST_BEAM = 4
 BEAM_SHARE = 0.3  # of a pass's work
+BEAM_SHARE_OF_TABLES = 0.015
 LAST_LEAP = 24.0  # a pass that can settle the matter may cost so many times the one before
+RETREATS = 4  # to a higher threshold, after a pass has run out of memory
 
 
 def iddp(search: Search, lattice: Lattice, guide: Guide) -> None:
-    levels = int(search.problem.lengths.sum())
-    sweep = Sweep(search, lattice, guide.heuristic)
+    small_work = FIRST_TRY * int(search.problem.lengths.sum())
+    passes = Passes(search, Sweep(search, lattice, guide.heuristic))
     # Easy problems need no deepening: a pass at the incumbent's score is the last in any case.
-    if _sweep_to(search, sweep, search.to_beat, FIRST_TRY * levels):
+    if passes.bounded(search.to_beat, small_work):
         return
-    beam = Beam(search)
-    beam.run(sweep, 4)
+    passes.beam(FIRST_BEAM)
 
     top = guide.bound
     ladder = Ladder((top - search.score) / 128, max(search.problem.quantum, search.problem.tolerance))
+    overflowed: list[float] = []  # the depths that did not fit in memory with the present heuristic
     while not search.proved:
         deepest = top - search.to_beat
-        depth = min(ladder.next_depth(), deepest)
-        if ladder.work > FIRST_TRY * levels and ladder.growth_to(deepest) <= LAST_LEAP:
-            depth = deepest
-        _sweep_to(search, sweep, search.to_beat if depth == deepest else top - depth)
-        work, misses = sweep.cursor.work, miss_rate(sweep.work, sweep.cursor.visits)
-        ladder.record(depth, work)
-        beam.run_within(sweep, BEAM_SHARE * work)
+        leaps = ladder.work > small_work and ladder.growth_to(deepest) <= LAST_LEAP
+        depth = deepest if leaps else min(ladder.next_depth(), deepest)
+        if overflowed and depth >= overflowed[-1]:
+            depth = (ladder.depth + overflowed[-1]) / 2
+            overflowed.append(overflowed[-1])
+        fits = passes.bounded(search.to_beat if depth == deepest else top - depth)
+        work, misses = passes.last_work, passes.last_miss_rate
+        if fits:
+            ladder.record(depth, work)
+        else:
+            overflowed.append(depth)
+        passes.beam_within(BEAM_SHARE * work)
         if search.proved:
             return
-        if step := guide.next_step(work, work * ladder.growth_to(top - search.to_beat), misses):
-            del sweep  # its memory goes to the tables
-            before = search.work
-            guide.take(step, misses)
-            ladder.restart(max(depth, top - guide.bound))
-            sweep = Sweep(search, lattice, guide.heuristic)
-            beam.run_within(sweep, BEAM_SHARE * (search.work - before) / 20, again=True)
+        if step := guide.next_step(work if fits else math.inf, work * ladder.growth_to(top - search.to_beat), misses):
+            passes.improve_heuristic(guide, step, misses)
+            ladder.restart(max(ladder.depth, top - guide.bound))
+            overflowed.clear()
+        elif len(overflowed) > 2 * RETREATS:
+            raise LimitReached("memory")
 
 
-def _sweep_to(search: Search, sweep: Sweep, threshold: float, most_work: float = float("inf")) -> bool:
-    """One pass. If it finds a path, that is the best one; if not, no path reaches the threshold."""
-    search.check()
-    if not sweep.advance(threshold, most_work):
-        return False
-    path = sweep.best_path()
-    if path is not None:
-        search.offer(path)
-    search.exclude(threshold if path is None else search.to_beat)
-    return True
+class Passes:
+    """Sweeps over the lattice. Bounded ones lower the bound, and beams raise the incumbent."""
 
+    def __init__(self, search: Search, sweep: Sweep) -> None:
+        self.search, self.sweep = search, sweep
+        self.last_work, self.last_miss_rate = 0, 0.0
+        self._beam_width = self._beam_work = 1
 
-class Beam:
-    """Improves the incumbent by passes that keep only the best states of each level."""
+    def bounded(self, threshold: float, most_work: float = math.inf) -> bool:
+        """Find the best path, if any reaches the threshold. False if that takes too much work or memory."""
+        self.search.check()
+        is_complete = self._sweep(threshold, most_work, 0)
+        if is_complete:
+            self.search.exclude(threshold)
+        return is_complete
 
-    def __init__(self, search: Search) -> None:
-        self.search = search
-        self._width = self._work = 1
+    def beam(self, width: int) -> None:
+        """Keep only the best states of each level."""
+        self._sweep(self.search.to_beat, math.inf, width)
+        self._beam_width, self._beam_work = width, max(self.last_work, 1)
 
-    def run_within(self, sweep: Sweep, work: float, again: bool = False) -> None:
-        """Unless it is run `again` for a new heuristic, the beam must be much wider than the last."""
-        width = int(min(self._width * work / self._work, 16 * self._width))
-        if (again or width >= 2 * self._width) and not self.search.proved:
-            self.run(sweep, max(width, self._width))
+    def beam_within(self, work: float, is_due: bool = False) -> None:
+        """Unless it is due in any case, a beam must be much wider than the last."""
+        width = int(min(self._beam_width * work / self._beam_work, 16 * self._beam_width))
+        if (is_due or width >= 2 * self._beam_width) and not self.search.proved:
+            self.beam(max(width, self._beam_width))
 
-    def run(self, sweep: Sweep, width: int) -> None:
-        before = self.search.work
+    def improve_heuristic(self, guide: Guide, step: str, misses: float) -> None:
+        lattice, before = self.sweep.lattice, self.search.work
+        del self.sweep  # its memory goes to the tables
+        guide.take(step, misses)
+        self.sweep = Sweep(self.search, lattice, guide.heuristic)
+        self.beam_within(BEAM_SHARE_OF_TABLES * (self.search.work - before), is_due=True)
+
+    def _sweep(self, threshold: float, most_work: float, width: int) -> bool:
+        sweep, before = self.sweep, self.search.work
         try:
-            sweep.advance(self.search.to_beat, width=width)
-            path = sweep.best_path()
+            if not sweep.advance(threshold, most_work, width):
+                return False
+            if (path := sweep.best_path()) is not None:
+                self.search.offer(path)
         except LimitReached as reached:
             if reached.limit != "memory":
                 raise
-            path = None
-        if path is not None:
-            self.search.offer(path)
-        self._width, self._work = width, max(self.search.work - before, 1)
+            return False
+        finally:
+            self.last_work, self.last_miss_rate = self.search.work - before, miss_rate(sweep.work, sweep.cursor.visits)
+        return True

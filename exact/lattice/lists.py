@@ -73,10 +73,10 @@ def relax(lattice: Lattice, position: NDArray[np.int64], lists: Lists, parent: i
     child.estimate, child.parent, child.dominated = column.estimate, parent, False
     cursor.work += 1
     if child.low == cursor.goal_low and child.high == cursor.goal_high:
-        child.dominated = True  # it is in neither list
-        cursor.goal, cursor.threshold = index, child.score + cursor.gain
-        cursor.lowest = cursor.threshold
-        cursor.used += 1
+        if child.score >= cursor.threshold:  # tables round up, so even here an estimate may exceed the score
+            child.dominated = True  # it is in neither list
+            cursor.goal, cursor.used = index, index + 1
+            cursor.threshold = cursor.lowest = child.score + cursor.gain
         return NONE
 
     code = 0

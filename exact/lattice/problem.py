@@ -153,7 +153,8 @@ class Problem:
         """Scores that differ by less than this are equal. It lies far above the rounding error of their sums."""
         terms = [*self.gap_extend, *self.gap_open, *self.scores.values()]
         largest = max(max(term.max(initial=0.0), -term.min(initial=0.0)) for term in terms)
-        return 1e-12 * (float(largest * self.weights.sum() ** 2 * (self.lengths.max() + 1)) or 1.0)
+        tolerance = 1e-12 * (float(largest * self.weights.sum() ** 2 * (self.lengths.max() + 1)) or 1.0)
+        return min(tolerance, self.quantum / 16) if self.quantum else tolerance
 
     def just_above(self, score: float) -> float:
         """A threshold that `score` fails and every better score passes."""
@@ -161,7 +162,7 @@ class Problem:
 
     def round_down(self, bound: float) -> float:
         """The tightest form of a bound on the scores."""
-        if self.quantum <= 2 * self.tolerance or not math.isfinite(bound):
+        if not self.quantum or not math.isfinite(bound):
             return bound
         return math.floor((bound + self.tolerance / 2) / self.quantum) * self.quantum
 

@@ -46,7 +46,10 @@ class Sweep:
 
     def best_path(self) -> Path | None:
         """The result of `advance`, if any path reached the threshold."""
-        return self._trace_back(self._best_chain(CORNER)) if self.cursor.open else None
+        if not self.cursor.open:
+            return None
+        chain = self._best_chain(CORNER)
+        return self._trace_back(chain, chain[-1].score - self.search.problem.tolerance)
 
     def _start(self, threshold: float, origin: Any, stop: NDArray[np.int64]) -> None:
         self.levels.cursor.view(np.int64)[:] = 0
@@ -130,15 +133,14 @@ class Sweep:
 
         return ancestry(self.levels.nodes, max(self._arrivals(), key=worth))
 
-    def _trace_back(self, chain: Records) -> Path:
+    def _trace_back(self, chain: Records, threshold: float) -> Path:
         """The moves along a chain of states. Between relays they are found by searching again."""
         vertices = unpack_vertices(self.lattice, chain)
         moves = np.diff(vertices, axis=0) @ (1 << np.arange(vertices.shape[1]))
         parts, done = [], 0
-        threshold = self.cursor.threshold
         for step in np.flatnonzero(chain["skips"][1:]).tolist():
             self._start(threshold, chain[step], vertices[step + 1])
             self._run()
-            parts += [moves[done:step], self._trace_back(self._best_chain(chain[step + 1]))]
+            parts += [moves[done:step], self._trace_back(self._best_chain(chain[step + 1]), threshold)]
             done = step + 1
         return np.concatenate([*parts, moves[done:]])

@@ -21,7 +21,7 @@ from profalign.tree.walks import leaf_spans
 
 GROUPS = 6
 BLOCK_WIDTH = 30
-BLOCK_LIMITS = Limits(work=50_000)
+BLOCK_LIMITS = Limits(work=80_000)
 LEAST_GAIN = 1e-9  # relative; a smaller one is rounding
 
 # Costs are in cells of a pairwise table, the unit in which the earlier stages' time grows.
