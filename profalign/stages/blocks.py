@@ -123,7 +123,7 @@ class Excerpts:
         _, codes, context, gap_costs = self._letters
         pieces = Letters(part.start, codes[held], context[held], gap_costs[slots])
         summary = group.summarise(pieces, weights, part.places, part.width, self.objective.scheme.features)
+        if support is None:
+            return Summary(summary, None)
         in_family = letters + self._to_family[owners]
-        return Summary(
-            summary, support and support.by_letters(in_family, part.places, self.weights[owners], part.width)
-        )
+        return Summary(summary, support.by_letters(in_family, part.places, self.weights[owners], part.width))

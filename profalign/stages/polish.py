@@ -26,6 +26,7 @@ LEAST_GAIN = 1e-9  # relative; a smaller one is rounding
 
 # Costs are in cells of a pairwise table, the unit in which the earlier stages' time grows.
 SHARE = 0.15  # of their cost
+FULL_SHARE_ROWS = 150  # with more rows the share shrinks: a few groups then say little about a block
 FEWEST_BLOCKS = 3
 BLOCK_COST = 500_000
 LETTER_COST = 30  # and with posteriors, `ANCHOR_COST` more for each clade
@@ -63,7 +64,7 @@ def _affordable_blocks(objective: Objective, layout: Layout) -> tuple[list[Block
     """The most promising blocks that fit the budget, and all their rows."""
     count, letters, support = len(layout.members), len(layout.places), objective.support
     clades = support.clades if support else 0
-    budget = SHARE * (letters / count) ** 2 * (count + clades**2)
+    budget = SHARE * min(1, FULL_SHARE_ROWS / count) * (letters / count) ** 2 * (count + clades**2)
     most_rows = max(32, int(LARGE_FAMILY_ROWS * count)) if letters > KEPT_LETTERS else count
 
     blocks: list[Block] = []

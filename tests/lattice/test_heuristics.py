@@ -58,7 +58,7 @@ def test_every_heuristic_is_admissible(seed, lengths, gaps, monkeypatch):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_larger_subsets_and_shifts_tighten_the_bound(seed):
-    problem = random_problem(seed, (14, 16, 13, 15, 14))
+    problem = random_problem(seed, (11, 12, 10, 12, 11))
     bounds = [guide_for(problem, kind).bound for kind in ("pairs", "triples", "quadruples")]
     shifted = guide_for(problem, "triples")
     shifted.take("shift", 0.0)
