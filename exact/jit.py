@@ -45,8 +45,8 @@ def _dispatcher(function: Function, cached: bool, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     flags = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "boundscheck": None, **options}
-    dispatcher = _Dispatcher(function, locals={}, targetoptions=flags)
-    if cached and _cache_root() is not None:
+    dispatcher = _Dispatcher(function, flags)
+    if cached and cache_root() is not None:
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
@@ -69,7 +69,7 @@ def _user() -> int:
 
 
 @functools.cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """The first folder that is writable, or that was filled ahead of use, as in a read-only container image."""
     for root in _candidate_roots():
         with contextlib.suppress(OSError):
@@ -95,7 +95,7 @@ def _environment_key() -> str:
 def _cache_folder(source_folder: Path) -> Path:
     paths = sorted([*source_folder.glob("*.py"), *Path(__file__).parent.glob("*.py")], key=lambda path: path.parts[-2:])
     sources = [text for text in map(Path.read_bytes, paths) if b"numba" in text or b"exact.jit" in text]
-    return cast(Path, _cache_root()) / f"{source_folder.name}-{_digest(sources)}"
+    return cast(Path, cache_root()) / f"{source_folder.name}-{_digest(sources)}"
 
 
 class _Locator(caching._CacheLocator):
@@ -128,15 +128,11 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            loaded = super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)
         except Exception:
-            loaded = None
             with contextlib.suppress(OSError):
                 self.flush()
-        if loaded is None:
-            for listener in on_compile:
-                listener()
-        return loaded
+            return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):
@@ -144,10 +140,22 @@ class _Cache(caching.FunctionCache):
 
 
 class _Dispatcher(CPUDispatcher):
+    _cache: Any
+    _compiler: Any
+
+    def __init__(self, function: Any, flags: dict[str, Any]) -> None:
+        super().__init__(function, locals={}, targetoptions=flags)
+        self._compiler.compile = functools.partial(self._announcing, self._compiler.compile)
+
     def compile(self, sig: Any) -> Any:
         outermost = not global_compiler_lock.is_locked()
         with global_compiler_lock, _one_process(self._cache.cache_path if outermost else None):
             return super().compile(sig)
+
+    def _announcing(self, compile: Callable[..., Any], *args: Any) -> Any:
+        for listener in on_compile:
+            listener()
+        return compile(*args)
 
 
 @contextlib.contextmanager

@@ -23,7 +23,7 @@ class Cluster:
         return max(2 * sum(self._client.nthreads().values()), 64)
 
     def share(self, value: Any) -> Any:
-        """A stand-in for a large argument of many tasks. Unlike scattered data, it outlives the workers that hold it."""
+        """A stand-in for a large argument of many tasks. Unlike scattered data, it survives a lost worker."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(pickle.loads, pickle.dumps(value), key=f"profalign-{uuid.uuid4().hex}")

@@ -1,6 +1,6 @@
 """Train the context model on reference alignments, and write a file for `--model`. Needs PyTorch.
 
-With --hold-out, no family of that fold (see make_folds.py) is trained on, and the loss on that fold is printed.
+With --hold-out, no family of those folds (see make_folds.py) is trained on, and the loss on those folds is printed.
 """
 
 import argparse
@@ -71,7 +71,7 @@ def make_sampler(args: argparse.Namespace, held_out: bool) -> Sampler:
     folds = json.loads(args.folds.read_text())
     clusters: dict[int, list[list[str]]] = {}
     for name, rows in read_references(args.benchmarks, DNA_SETS if args.alphabet == "dna" else PROTEIN_SETS).items():
-        if (folds[name]["fold"] == args.hold_out) == held_out:
+        if (folds[name]["fold"] in args.hold_out) == held_out:
             clusters.setdefault(folds[name]["cluster"], []).append(rows)
     substitutes = np.exp(1.5 * starting_matrix(args.alphabet))
     substitutes[:, -1] = 0
@@ -89,7 +89,7 @@ def train(args: argparse.Namespace) -> Network:
     optimizer = torch.optim.AdamW([{"params": decayed}, {"params": others, "weight_decay": 0}], weight_decay=decay)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 0.006, total_steps=args.steps, pct_start=0.08)
     sampler, table = make_sampler(args, held_out=False), np.zeros((LONGEST + 2, 2 * LONGEST, 5))
-    checker = make_sampler(args, held_out=args.hold_out is not None)
+    checker = make_sampler(args, held_out=bool(args.hold_out))
     checker.mutation = 0.0
     checks = [[checker.reference_pair() for _ in range(BATCH)] for _ in range(40)]
     neutral = BATCH // 3 if args.alphabet == "dna" else 0
@@ -104,7 +104,7 @@ def train(args: argparse.Namespace) -> Network:
             network.gap_costs[3].clamp_(min=0.01)
         if step % (args.steps // 2) == 0:
             loss = np.mean([batch_loss(network.eval(), batch, table) for batch in checks])
-            print(f"step {step}: {'training' if args.hold_out is None else 'held-out'} loss {loss:.4f}", flush=True)
+            print(f"step {step}: {'held-out' if args.hold_out else 'training'} loss {loss:.4f}", flush=True)
     return network
 
 
@@ -114,13 +114,13 @@ def main() -> None:
     parser.add_argument("folds", type=Path)
     parser.add_argument("output", type=Path)
     parser.add_argument("--alphabet", choices=list(LETTERS), default="protein")
-    parser.add_argument("--hold-out", type=int, metavar="FOLD")
+    parser.add_argument("--hold-out", type=int, nargs="+", default=[], metavar="FOLD")
     parser.add_argument("--steps", type=int, default=1500)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     origin = f"{args.steps} steps of train_model.py, seed {args.seed}, on {ORIGIN[args.alphabet]}"
-    if args.hold_out is not None:
-        origin += f", without fold {args.hold_out}"
+    if args.hold_out:
+        origin += f", without folds {args.hold_out}"
     described = {"version": np.array(1), "letters": np.array(LETTERS[args.alphabet]), "origin": np.array(origin)}
     np.savez_compressed(args.output, allow_pickle=False, **described, **train(args).arrays())
 

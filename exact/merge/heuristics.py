@@ -62,7 +62,9 @@ def fill_pessimistic(problem: Problem, table: Table) -> None:
                 if move & MOVE_A <= row and move >> 1 <= column:
                     rest = move_score(problem, i, j, move) + suffix_bound(table, i + (move & 1), j + (move >> 1), move)
                     for state in range(1, 4):
-                        best[state - 1] = max(best[state - 1], rest - _possible_opening_cost(problem, i, j, move, state))
+                        best[state - 1] = max(
+                            best[state - 1], rest - _possible_opening_cost(problem, i, j, move, state)
+                        )
 
 
 @kernel

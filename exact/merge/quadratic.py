@@ -36,7 +36,8 @@ def solve(
 ) -> tuple[Path, float, float, float, Floats]:
     """Return the best path found, its score, the table's value, that value's rounding slack, and the tally."""
     problem = prepare(a, b, matrix, support, settings.core_share)
-    m, n, zero = len(a.columns) - 1, len(b.columns) - 1, np.int64(0)
+    m, n = len(a.columns) - 1, len(b.columns) - 1
+    zero = m - m  # a literal would make numba compile each callee a second time
     lanes, table = make_lanes(problem), new_table(m // LANES + 1, n, zero, m, n)
     fill(table, lanes, support)
     walk, tally = new_walk(problem), new_tally()
@@ -45,8 +46,8 @@ def solve(
     if settings.counts == EXACT:
         threshold = max(score, settings.known_score) - lanes.slack if settings.bound else -np.inf
         pruning, flat = Pruning(threshold, settings.dominance, settings.cap, settings.budget), np.zeros(0, np.int32)
-        seed = seed_row(problem, zero, 0.0, np.int64(MOVE_BOTH), flat)
-        row, links = sweep(problem, table, pruning, (zero, m + 1, np.bool_(True)), seed, tally)
+        seed = seed_row(problem, zero, 0.0, zero + MOVE_BOTH, flat)
+        row, links = sweep(problem, table, pruning, (zero, m + 1, zero == 0), seed, tally)
         entry = best_entry(problem, m, n, row, flat)
         if entry >= 0 and row.scores[entry, SCORE] > score:
             path, score = trace_back(links, row, entry), row.scores[entry, SCORE]

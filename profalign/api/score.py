@@ -8,7 +8,7 @@ from profalign.records import load
 
 
 def score(alignment: Any, reference: Any = None, **options: Unpack[Options]) -> dict[str, Any]:
-    """A report with the alignment's `score` and `gaps` (summed over row pairs), and against a reference `Q` and `TC`."""
+    """A report with `score` and `gaps` (summed over row pairs), and against a reference `Q` and `TC`."""
     inputs = Inputs(options, aligned=(alignment,))
     from profalign.accuracy import compare
 

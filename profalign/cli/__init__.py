@@ -8,10 +8,12 @@ import click
 from profalign.cli.add import add
 from profalign.cli.align import align
 from profalign.cli.compile import compile_kernels
+from profalign.cli.exact import exact
 from profalign.cli.merge import merge
 from profalign.cli.process import run_command
 from profalign.cli.refine import refine
 from profalign.cli.score import score
+from profalign.cli.view import view
 from profalign.version import __version__
 
 
@@ -21,19 +23,8 @@ def commands() -> None:
     """Align protein, DNA and RNA sequences, with exact gap counts."""
 
 
-for command in (align, merge, refine, add, score, compile_kernels):
+for command in (align, merge, refine, add, exact, score, view, compile_kernels):
     commands.add_command(command)
-
-import contextlib
-
-with contextlib.suppress(ImportError):
-    from profalign.cli.view import view
-
-    commands.add_command(view)
-with contextlib.suppress(ImportError):
-    from profalign.cli.exact import exact
-
-    commands.add_command(exact)
 
 
 def main() -> NoReturn:

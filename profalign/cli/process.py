@@ -65,7 +65,7 @@ def _status_of(command: Callable[[], object]) -> int:
 
 
 def _end_promptly_on_signals() -> None:
-    """A signal unwinds the main thread, which removes unfinished files. If a kernel holds it up, a timer ends the process."""
+    """A signal unwinds the main thread, which removes unfinished files. If a kernel holds it up, a timer exits."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     listener, notifier = socket.socketpair()
     notifier.setblocking(False)

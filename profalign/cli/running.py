@@ -59,7 +59,7 @@ def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any
     if "html" in paths:
         from profalign.view.html import render
 
-        write_text(paths["html"], render(result))
+        write_text(paths["html"], render(result, title=os.path.basename(inputs[0].source)))
     if "report" in paths:
         write_json(paths["report"], result.report)
     for warning in result.report["warnings"]:

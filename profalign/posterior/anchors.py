@@ -46,8 +46,8 @@ def transpose(matrix: Sparse, width: int) -> Sparse:
 
 
 @kernel
-def product(left: Sparse, right: Sparse, width: int, cutoff: float) -> Sparse:
-    """The matrix product of non-negative matrices, with sorted rows, without the entries up to the cutoff."""
+def product(left: Sparse, right: Sparse, width: int) -> Sparse:
+    """The matrix product of non-negative matrices, with sorted rows."""
     start, total = np.zeros(len(left.start), np.int64), np.zeros(width)
     index, values, count = np.empty(len(left.index) + width, np.int32), np.empty(len(left.index) + width), 0
     touched = np.zeros(width // 8 + 1, np.bool_)  # by groups of eight, so that a scan can skip most of `total`
@@ -57,7 +57,7 @@ def product(left: Sparse, right: Sparse, width: int, cutoff: float) -> Sparse:
         for entry in range(left.start[row], left.start[row + 1]):
             _add_row(right, left.index[entry], left.values[entry], total, touched)
         if left.start[row + 1] > left.start[row]:
-            count = _drain(total, touched, cutoff, index, values, count)
+            count = _drain(total, touched, index, values, count)
         start[row + 1] = count
     return Sparse(start, index[:count].copy(), values[:count].copy())
 
@@ -71,15 +71,13 @@ def _add_row(matrix: Sparse, row: int, factor: float, total: Floats, touched: ND
 
 
 @inlined
-def _drain(
-    total: Floats, touched: NDArray[np.bool_], cutoff: float, index: NDArray[np.int32], values: Floats, count: int
-) -> int:
+def _drain(total: Floats, touched: NDArray[np.bool_], index: NDArray[np.int32], values: Floats, count: int) -> int:
     for group in range(len(touched)):
         if touched[group]:
             touched[group] = False
             for column in range(8 * group, min(8 * group + 8, len(total))):
                 index[count], values[count] = column, total[column]
-                count += total[column] > cutoff
+                count += total[column] > 0.0
                 total[column] = 0.0
     return count
 

@@ -14,13 +14,11 @@ from profalign.family import Family
 from profalign.layout import Ints, Layout, ranges, starts_of
 from profalign.posterior.anchors import Floats, Sparse, from_entries, row_numbers
 from profalign.posterior.forward_backward import Query, Targets, likely_pairs
+from profalign.posterior.profiles import clade_profile
 from profalign.runner import Runner
 from profalign.scoring.model import Model
-from profalign.tuning import T
 
-PROFILE_ROWS = 48  # a larger clade's profile is made from this many, evenly spread
 BLOCK_CELLS = 300_000  # held at once, at 96 bytes each
-LOWEST_COST = 0.005  # no gap may gain, or values would grow without limit along a row
 
 
 class Posteriors(NamedTuple):
@@ -34,13 +32,11 @@ class Posteriors(NamedTuple):
         pair = self.clade[row_numbers(self.pairs)] * self.clades + self.clade[self.pairs.index]
         shared = np.bincount(pair, self.pairs.values**2, self.clades**2).reshape(self.clades, -1)
         lengths = np.bincount(self.clade, minlength=self.clades)
-        if T.ptree == 2:
-            return np.maximum(1 - shared / (np.sqrt(np.outer(lengths, lengths)) + 1), 0)
         return np.maximum(1 - shared / (np.minimum.outer(lengths, lengths) + 1), 0)
 
 
 def clade_posteriors(model: Model, family: Family, clades: list[Layout], runner: Runner) -> Posteriors:
-    profiles = runner.map(lambda layout: _profile(model, family, layout), clades)
+    profiles = runner.map(lambda layout: clade_profile(model, family, layout), clades)
     order = sorted(range(len(clades)), key=lambda clade: len(profiles[clade][1]))  # lanes of one length waste nothing
     queries = [profiles[clade][0] for clade in order]
     start = starts_of([len(query.profile) for query in queries])
@@ -68,33 +64,12 @@ def all_pairs(model: Model, queries: list[Query], runner: Runner) -> Sparse:
         entries = np.concatenate(found) + np.array([start[index], 0, 0])
         return entries[entries[:, 1] < start[index]]
 
-    rows, index, values = np.concatenate([np.zeros((0, 3)), *runner.map(against_earlier, range(1, len(queries)), "posteriors")]).T
+    rows, index, values = np.concatenate(
+        [np.zeros((0, 3)), *runner.map(against_earlier, range(1, len(queries)), "posteriors")]
+    ).T
     own = np.arange(start[-1])
     rows, index = (np.concatenate(parts).astype(np.int32) for parts in ((rows, index, own), (index, rows, own)))
     return from_entries(rows, index, np.concatenate([values, values, np.ones(len(own))]), len(own) + 1)
-
-
-def _profile(model: Model, family: Family, layout: Layout) -> tuple[Query, Ints]:
-    """The mean of the model's outputs in each column that enough of the rows reaching it fill; and those columns."""
-    rows = layout.part(np.unique(np.linspace(0, len(layout.members) - 1, PROFILE_ROWS).astype(np.int64)))
-    codes, context, offsets = model.read(family.take(rows.members))
-    lengths = np.diff(rows.start)
-    slot_before = np.arange(len(codes)) + np.repeat(np.arange(len(lengths)), lengths)
-    one_hot = np.eye(len(model.matrix), dtype=np.float32)[codes]
-    values = np.hstack([one_hot, context, offsets[slot_before]])
-    fields = values.shape[1]
-    cells = rows.places[:, None] * np.int64(fields) + np.arange(fields)
-    sums = np.bincount(cells.ravel(), values.ravel(), layout.width * fields).reshape(-1, fields)
-    counts = np.bincount(rows.places, minlength=layout.width)
-    first, last = (np.bincount(rows.places[at[lengths > 0]], minlength=layout.width) for at in (rows.start[:-1], rows.start[1:] - 1))
-    columns = np.flatnonzero((counts > 0) & (counts >= T.occ * (np.cumsum(first - last) + last)))
-    profile, context, offsets = np.split(sums[columns] / counts[columns, None], np.cumsum([one_hot.shape[1], context.shape[1]]), axis=1)
-    if T.sharp:
-        f = 1 + T.sharp * (1 - (profile**2).sum(1).mean())
-        profile, context = profile * f, context * f
-    costs = np.maximum(model.gap_costs + np.pad(offsets, ((0, 1), (0, 0))), LOWEST_COST)
-    singles = (np.ascontiguousarray(array, np.float32) for array in (profile, context))
-    return Query(next(singles), next(singles), np.exp(-costs), math.exp(model.edge_bonus)), columns
 
 
 def _lanes(model: Model, queries: list[Query], first_anchors: Ints) -> Targets:

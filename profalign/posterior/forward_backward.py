@@ -1,4 +1,4 @@
-"""Posteriors of one sequence or profile against eight others, one in each lane, under the model's conditional random field.
+"""Posteriors of one sequence or profile against eight others, one to a lane, under the model's random field.
 
 The states are match, and a short and a long gap on each side; an alignment starts and ends at any match. Values are
 rescaled every few rows, so nothing overflows. Only a block of rows is held; earlier ones are redone from checkpoints.
@@ -185,7 +185,10 @@ def likely_pairs(query: Query, targets: Targets, block_rows: int) -> Floats:
             store(checkpoints[k + 1], at, load(checkpoints[k], at))
         _forward(query, targets, k * block_rows + 1, min((k + 1) * block_rows, m) + 1, checkpoints[k + 1], block)
     store(backward, 0, splat(1.0) / maximum(load(checkpoints[blocks], LANES), splat(FLOOR)))
-    found, count = np.empty((int(LANES * min(m, columns) / CUTOFF) + 1, 3)), np.int64(0)  # untouched pages are free
+    found, count = (
+        np.empty((int(LANES * min(m, columns) / CUTOFF) + 1, 3)),
+        int(np.int64(0)),
+    )  # untouched pages are free
     for k in range(blocks - 1, -1, -1):
         first, end = k * block_rows + 1, min((k + 1) * block_rows, m) + 1
         if k < blocks - 1:

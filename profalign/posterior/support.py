@@ -5,24 +5,16 @@ import numpy as np
 from profalign.layout import Ints, Layout, Places, ranges
 from profalign.posterior.anchors import Floats, Sparse, from_entries, product, row_numbers
 from profalign.posterior.clades import Posteriors
-from profalign.runner import Runner
-from profalign.tuning import T
 
 
 class SupportTerm:
-    def __init__(self, posteriors: Posteriors, start: Ints, strength: float, runner: Runner) -> None:
+    def __init__(self, posteriors: Posteriors, start: Ints, strength: float) -> None:
         """A pair on which every clade agrees for certain scores `strength`."""
         self.anchors, self._start, self._anchor_of_letter = len(posteriors.clade), start, posteriors.anchor_of_letter
         self.clades = posteriors.clades
-        v = posteriors.pairs
-        for _ in range(T.rounds):
-            rows = row_numbers(v)
-            v = product(v._replace(values=v.values / np.bincount(rows, v.values)[rows]), v, self.anchors, T.cutoff)
-        rows = row_numbers(v)
-        values = v.values**T.power
-        values = values * np.sqrt(strength / posteriors.clades) / (np.bincount(rows, values)[rows] / posteriors.clades) ** T.selfw
-        self._vectors = v._replace(values=values)
-        self._squares = np.bincount(rows, values**2, self.anchors + 1)
+        values = posteriors.pairs.values * np.sqrt(strength / posteriors.clades)
+        self._vectors = posteriors.pairs._replace(values=values)
+        self._squares = np.bincount(row_numbers(self._vectors), values**2, self.anchors + 1)
 
     def by_column(self, layout: Layout, weights: Floats) -> Sparse:
         letters = ranges(self._start, layout.members)
@@ -33,7 +25,7 @@ class SupportTerm:
         keys, pair = np.unique(places.astype(np.int64) << 32 | self._anchor_of_letter[letters], return_inverse=True)
         sums = np.bincount(pair, weights, len(keys)).astype(float)
         held = from_entries((keys >> 32).astype(np.int32), keys.astype(np.int32), sums, width)
-        return product(held, self._vectors, self.anchors, 0.0)
+        return product(held, self._vectors, self.anchors)
 
     def self_support(self, members: Ints, weights: Floats) -> float:
         squares = self._squares[self._anchor_of_letter[ranges(self._start, members)]]

@@ -1,30 +1,68 @@
-"""Default parameters, and what each mode does at each size."""
+"""Default parameters, and what each mode does at each size. `scripts/fit_costs.py` fits the gap costs."""
+
+import math
+
+import numpy as np
 
 from profalign.family import Family
-from profalign.layout import Layout
+from profalign.layout import Ints, Layout
 from profalign.options import Scoring
 from profalign.scoring.matrices import Matrix
-from profalign.scoring.schemes import GapCosts
-from profalign.tuning import T
+from profalign.scoring.model import Model
+from profalign.scoring.schemes import ContextScheme, GapCosts
+
+# By whether the family is protein. For a matrix, in units of its `spread`; for the model, in nats.
+MATRICES = {True: "PFASUM43", False: "NUC.4.4"}
+MATRIX_COSTS = {True: GapCosts(0.9, 0.1, 0.5, 0.07), False: GapCosts(1.5, 0.1, 0.6, 0.06)}
+CONTEXT_COSTS = {True: GapCosts(1.35, 0.1, 0.8, 0.05), False: GapCosts(1.35, 0.1, 0.8, 0.05)}
+POSTERIOR_COSTS = GapCosts(0.7, 0.1, 0.7, 0.05)
+PAIR_BONUS = 0.12  # the model's scores are for local alignment, and would leave too many letters unpaired
+OPENING_RESPONSE = 0.4  # the relative change of the opening cost for each nat of the model's offset
+
+# By mode: the most sequences that are each a clade; the most cells of posterior tables; cells to spend on refinement.
+MOST_CLADES = {"fast": 16, "auto": 40, "accurate": 56}
+POSTERIOR_CELLS = {"fast": 3e8, "auto": 3e8, "accurate": 5e9}
+REFINEMENT_CELLS = {"fast": 0.0, "auto": 1e7, "accurate": 5e7}
+LARGE_FAMILY_CLADES = 16
+LONGEST_FOR_POSTERIORS = 5000  # in `auto`
 
 
 def objective_for(scoring: Scoring, family: Family) -> str:
     if scoring.objective or scoring.matrix is not None:
         return scoring.objective or "sp"
-    return "context" if scoring.mode == "fast" or family.lengths.max() > 4000 else "posterior"
+    too_long = scoring.mode == "auto" and family.lengths.max() > LONGEST_FOR_POSTERIORS
+    return "context" if scoring.mode == "fast" or too_long else "posterior"
 
 
-def clades_for(scoring: Scoring, family: Family) -> int:
-    return T.reps
+def clade_count(mode: str, lengths: Ints) -> int:
+    """A large family needs fewer clades than a middling one: its profiles already say most of what posteriors add."""
+    by_size = max(MOST_CLADES[mode] ** 2 // len(lengths), LARGE_FAMILY_CLADES)
+    by_cost = math.sqrt(2 * POSTERIOR_CELLS[mode]) / max(float(lengths.mean()), 1.0)
+    return min(len(lengths), by_size, max(int(by_cost), 4))
+
+
+def support_strength(clades: int, sequences: int) -> float:
+    """In nats. Posteriors lead where clades are single sequences, and context scores where they are deep profiles."""
+    return 1.5 + 10.5 * (clades / sequences) ** 2
+
+
+def refinement_splits(mode: str, layout: Layout, clades: int) -> int:
+    """As many as fit the mode's budget, and at most two rounds' worth. A split reads every letter and fills a table."""
+    cost = layout.width**2 * (1 + clades / 8) + 50 * len(layout.places) + 100_000
+    return min(int(REFINEMENT_CELLS[mode] / cost), 4 * len(layout.members))
 
 
 def matrix_for(alphabet: str) -> str:
-    return "PFASUM43" if alphabet == "protein" else "NUC.4.4"
+    return MATRICES[alphabet == "protein"]
 
 
 def matrix_costs(matrix: Matrix, alphabet: str) -> GapCosts:
-    return GapCosts(*(cost * matrix.spread(alphabet) for cost in (1.5, 0.12, 0.6, 0.08)))
+    return GapCosts(*(round(cost * matrix.spread(alphabet), 3) for cost in MATRIX_COSTS[alphabet == "protein"]))
 
 
-def refinement_splits(scoring: Scoring, objective: str, layout: Layout) -> int:
-    return T.refine
+def model_costs(objective: str, alphabet: str) -> GapCosts:
+    return POSTERIOR_COSTS if objective == "posterior" else CONTEXT_COSTS[alphabet == "protein"]
+
+
+def context_scheme(model: Model, costs: GapCosts) -> ContextScheme:
+    return ContextScheme(model, np.add(model.matrix, PAIR_BONUS), costs, OPENING_RESPONSE)

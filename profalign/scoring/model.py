@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from profalign.family import Codes, Family, code_table
 from profalign.scoring.network import GAP_FIELDS, Network, Singles, read_context
 
 FORMAT_VERSION = 1
+LARGEST_WEIGHT = 50
 LARGEST_UNPACKED = 64 << 20
 
 
@@ -64,7 +66,7 @@ def _from_arrays(arrays: dict[str, NDArray], alphabet: str) -> Model:
     if letters[-1] != ("X" if alphabet == "protein" else "N"):
         raise ValueError(f"its letters {letters} are not for {alphabet}")
     _check_shapes(arrays, len(letters))
-    typed = {name: np.int64 if name == "dilations" else np.float32 for name in Network._fields}
+    typed: dict[str, Any] = {name: np.int64 if name == "dilations" else np.float32 for name in Network._fields}
     network = Network(**{name: np.ascontiguousarray(arrays[name], kind) for name, kind in typed.items()})
     matrix, gap_costs, bonus = arrays["matrix"].astype(float), arrays["gap_costs"].astype(float), arrays["edge_bonus"]
     return Model(
@@ -88,11 +90,9 @@ def _check_shapes(arrays: dict[str, NDArray], letters: int) -> None:
         "edge_bonus": (),
     }
     for name, shape in shapes.items():
-        if arrays[name].shape != shape or not np.isfinite(arrays[name]).all():
-            raise ValueError(f"{name} must be finite and of shape {shape}")
+        if arrays[name].shape != shape or not (np.abs(arrays[name]) <= LARGEST_WEIGHT).all():
+            raise ValueError(f"{name} must have shape {shape} and values within ±{LARGEST_WEIGHT}")
     if channels % LANES or outputs % LANES or not channels or outputs < 2 * GAP_FIELDS:
         raise ValueError(f"channels and outputs must be positive multiples of {LANES}")
-    if ((arrays["dilations"] < 1) | (arrays["dilations"] > 1000)).any() or (
-        arrays["matrix"] != arrays["matrix"].T
-    ).any():
-        raise ValueError("dilations must be from 1 to 1000, and the matrix symmetric")
+    if (arrays["dilations"] < 1).any() or (arrays["matrix"] != arrays["matrix"].T).any():
+        raise ValueError("dilations must be positive, and the matrix symmetric")

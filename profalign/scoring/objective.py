@@ -88,11 +88,11 @@ class Objective:
     def summary(self, layout: Layout) -> Summary:
         """Columns that the layout does not use stay, as empty ones."""
         if len(layout.places) > CHUNK_LETTERS and len(layout.members) > 1:
-            halves = np.array_split(np.arange(len(layout.members)), 2)
-            return self.join(*(self.summary(layout.part(half)) for half in halves), path=diagonal(layout.width))
+            a, b = (self.summary(layout.part(half)) for half in np.array_split(np.arange(len(layout.members)), 2))
+            return self.join(a, b, diagonal(layout.width))
         letters, weights = self.letters(layout.members), self.weights[layout.members]
         summary = group.summarise(letters, weights, layout.places, layout.width, self.scheme.features)
-        return Summary(summary, self.support and self.support.by_column(layout, weights))
+        return Summary(summary, self.support.by_column(layout, weights) if self.support else None)
 
     def join(self, a: Summary, b: Summary, path: Path) -> Summary:
         joined = anchors.join(a.anchors, b.anchors, path) if a.anchors and b.anchors else None
@@ -103,7 +103,9 @@ class Objective:
         if solver.should_swap(a.group, b.group):
             swapped = None if present is None else solver.swap(present)
             merged = self.merge(b, a, method, runner, swapped)
-            return merged._replace(path=present if merged.path is swapped else solver.swap(merged.path))
+            return merged._replace(
+                path=present if present is not None and merged.path is swapped else solver.swap(merged.path)
+            )
         problem = a.group, b.group, self.scheme.matrix
         support = self._support(a, b)
         incumbent = None if present is None else (present, solver.score_of(*problem, support, present))
@@ -133,10 +135,10 @@ class Objective:
         if not (self.support and a.anchors and b.anchors):
             return NO_SUPPORT
         by_anchor = anchors.transpose(b.anchors, self.support.anchors)
-        return Support(*anchors.product(a.anchors, by_anchor, len(b.group.columns) - 1, 0.0))
+        return Support(*anchors.product(a.anchors, by_anchor, len(b.group.columns) - 1))
 
 
 def count_gaps(family: Family, layout: Layout) -> int:
-    """The gaps in all the pairwise alignments that the layout holds: the cost when each costs 1 and nothing else does."""
+    """The gaps in all the row pairs' alignments: the cost when each costs 1 and nothing else does."""
     counting = MatrixScheme(np.zeros((1, 1)), np.zeros(128, np.uint8), GapCosts(1.0, 0.0, 1.0, 0.0))
     return round(-Objective(family, counting, np.ones(len(family))).score(layout))

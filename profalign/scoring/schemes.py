@@ -53,12 +53,12 @@ class MatrixScheme:
 
 @dataclass(frozen=True)
 class ContextScheme:
-    """The model's scores with affine gaps, whose costs rise and fall with the model's offsets."""
+    """The model's scores with affine gaps, whose opening cost rises and falls with the model's for short gaps."""
 
     model: Model
     matrix: Floats
     costs: GapCosts
-    gap_response: Floats  # [GAP_FIELDS, 2] the relative change in opening and extension for each offset
+    opening_response: float
 
     @property
     def features(self) -> int:
@@ -66,7 +66,8 @@ class ContextScheme:
 
     def letters(self, family: Family) -> Letters:
         codes, context, offsets = self.model.read(family)
-        factors = np.maximum(1 + np.einsum("sf,fc->sc", offsets, self.gap_response), 0.1)
+        factors = np.ones((len(offsets), 2))
+        factors[:, 0] = np.maximum(1 + self.opening_response * offsets[:, 0], 0.1)
         return Letters(family.start, codes, context, self.costs.by_slot(family, factors))
 
 

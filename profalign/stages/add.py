@@ -11,8 +11,8 @@ from profalign.layout import Ints, Layout, starts_of
 from profalign.runner import Runner
 from profalign.stages.prepare import Setup
 from profalign.stages.progressive import PIPELINE, Workplace, merge_up
-from profalign.tuning import T
 
+NEAREST_ROWS = 48
 BATCH = 16
 
 
@@ -32,7 +32,7 @@ def place(setup: Setup, given: Layout) -> Placed:
         results = []
         for member, distances in zip(members, setup.distances.between(np.array(members), given.members)):
             setup.runner.poll()
-            near = given.part(np.argsort(distances, kind="stable")[: T.near])
+            near = given.part(np.argsort(distances, kind="stable")[:NEAREST_ROWS])
             single = objective.summary(Layout.single(member, int(copies.lengths[member])))
             compact = Layout.compact(near.members, near.start, near.places)
             merged = objective.merge(objective.summary(compact), single, PIPELINE, setup.runner)

@@ -32,8 +32,7 @@ def fingerprint(family: Family, scoring: Scoring, method: str, tree: Tree | None
         path = Path(options[name])
         options[name] = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else str(path).upper()
     digest = hashlib.sha256(json.dumps([options, method, family.alphabet], sort_keys=True, default=float).encode())
-    for array in (family.text, family.start, *([tree.children] if tree else [])):
-        digest.update(array.tobytes())
+    digest.update(family.text.tobytes() + family.start.tobytes() + (tree.children.tobytes() if tree else b""))
     return digest.hexdigest()
 
 

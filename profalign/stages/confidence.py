@@ -17,9 +17,8 @@ def letter_confidence(posteriors: Posteriors, layout: Layout) -> Floats:
     pairs, anchors = posteriors.pairs, len(posteriors.clade)
     if posteriors.clades == 1:
         return np.ones(len(layout.places))
-    sites, site_of_letter, sizes = np.unique(
-        posteriors.anchor_of_letter.astype(np.int64) * layout.width + layout.places, return_inverse=True, return_counts=True
-    )
+    keys = posteriors.anchor_of_letter.astype(np.int64) * layout.width + layout.places
+    sites, site_of_letter, sizes = np.unique(keys, return_inverse=True, return_counts=True)
     anchor, column = np.divmod(sites, layout.width)
     share = np.where(anchor < anchors, sizes / np.bincount(anchor, sizes)[anchor], 0)
     entries = ranges(pairs.start, anchor)

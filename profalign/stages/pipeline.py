@@ -10,6 +10,7 @@ from profalign.layout import Layout
 from profalign.options import FilePath
 from profalign.scoring import defaults
 from profalign.stages.checkpoint import Checkpoint, fingerprint
+from profalign.stages.polish import polish as polish_blocks
 from profalign.stages.prepare import Setup
 from profalign.stages.progressive import PIPELINE, Merges, Workplace, merge_up
 from profalign.stages.refine import Limits, Refined, Refiner
@@ -58,13 +59,15 @@ def align(setup: Setup, plan: Plan) -> Done:
         store = Checkpoint(plan.checkpoint, fingerprint(setup.family, setup.scoring, plan.method, plan.tree))
     with connect(plan.scheduler) as cluster:
         setup.place = Workplace(setup.runner, method, store, cluster)
-        copies, (tree, merges) = (Copies.none(setup.family), _along(setup, plan.tree)) if plan.tree else (setup.copies, _merge(setup))
+        merges = _merge_along(setup, plan.tree) if plan.tree else _merge(setup)
+    copies, tree = (Copies.none(setup.family), plan.tree) if plan.tree else (setup.copies, setup.leader_tree)
     whole_tree = with_followers(tree, copies.leaders, copies.leader)
     done = Done(merges.layouts[0], merges.score, whole_tree, counts(merges.made, merges.proved))
     done.counts["copies"] = len(setup.family) - tree.leaves
     if store:
         done.counts["merges_resumed"] = store.resumed
-    splits = defaults.refinement_splits(setup.scoring, setup.kind, done.layout) if plan.rounds is None else None
+    clades = setup.objective.support.clades if setup.objective.support else 0
+    splits = defaults.refinement_splits(setup.scoring.mode, done.layout, clades) if plan.rounds is None else None
     if plan.rounds != 0 and splits != 0 and tree.leaves > 2:
         refiner = Refiner(setup.objective, tree, np.searchsorted(copies.leaders, copies.leader), method, setup.runner)
         done.take(refiner.run(done.layout, Limits(rounds=plan.rounds, splits=splits), plan.seed))
@@ -73,18 +76,18 @@ def align(setup: Setup, plan: Plan) -> Done:
     return done
 
 
-def _merge(setup: Setup) -> tuple[Tree, Merges]:
+def _merge(setup: Setup) -> Merges:
     if setup.kind != "posterior":
-        return setup.leader_tree, merge_up(setup.objective, setup.copies, setup.leader_tree, setup.place)
+        return merge_up(setup.objective, setup.copies, setup.leader_tree, setup.place)
     clades = setup.clades
     top = merge_up(setup.objective, clades.layouts, setup.clade_tree, Workplace(setup.runner, setup.place.method))
-    return setup.leader_tree, top._replace(made=top.made + clades.made, proved=top.proved + clades.proved)
+    return top._replace(made=top.made + clades.made, proved=top.proved + clades.proved)
 
 
-def _along(setup: Setup, tree: Tree) -> tuple[Tree, Merges]:
+def _merge_along(setup: Setup, tree: Tree) -> Merges:
     """The checkpoint is for the merges along the user's tree, not for those that the objective takes to make."""
     place, setup.place = setup.place, setup.place._replace(store=None)
-    return tree, merge_up(setup.objective, Copies.none(setup.family), tree, place)
+    return merge_up(setup.objective, Copies.none(setup.family), tree, place)
 
 
 def refine(setup: Setup, layout: Layout, limits: Limits, polish: bool, seed: int) -> Done:
@@ -98,12 +101,7 @@ def refine(setup: Setup, layout: Layout, limits: Limits, polish: bool, seed: int
 
 
 def _polish(setup: Setup, done: Done, copies: Copies) -> None:
-    try:
-        from profalign.stages.polish import polish
-    except ImportError:
-        return
-
-    layout, done.counts["blocks"], improved = polish(setup.objective, done.layout, done.tree, setup.runner)
+    layout, done.counts["blocks"], improved = polish_blocks(setup.objective, done.layout, done.tree, setup.runner)
     if improved:
         layout = copies.reseated(layout)
         if (score := setup.objective.score(layout)) > done.score:

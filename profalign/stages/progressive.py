@@ -1,7 +1,7 @@
 """Merge up the guide tree. Groups travel as summaries; the rows are placed once, at the end, from the paths."""
 
-import heapq
 import functools
+import heapq
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
@@ -88,7 +88,9 @@ class _Merger:
         return summaries[subtree.root], Solved(paths, proved), objective.self_score(members)
 
 
-def merge_up(objective: Objective, leaves: Leaves, tree: Tree, place: Workplace, tops: list[int] | None = None) -> Merges:
+def merge_up(
+    objective: Objective, leaves: Leaves, tree: Tree, place: Workplace, tops: list[int] | None = None
+) -> Merges:
     """Align the leaves below each top node; by default, below the root."""
     tops, runner = tops or [len(tree.lengths) - 1], place.runner
     merger = _Merger(objective, leaves, tree.leaves, place.method)

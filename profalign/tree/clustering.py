@@ -16,9 +16,6 @@ def link(distances: Floats, method: str) -> tuple[Ints, Floats]:
         return np.arange(2 * joins).reshape(joins, 2), distances[0, 1:] / 2
     from scipy.cluster.hierarchy import linkage
 
-    if isinstance(method, float):
-        table = linkage(1 - np.exp(-distances[~np.tri(len(distances), dtype=bool)] / method), "average")
-        return table[:, :2].astype(np.int64), -np.log1p(-table[:, 2].clip(max=1-1e-15)) * method / 2
     table = linkage(distances[~np.tri(len(distances), dtype=bool)], method)
     return table[:, :2].astype(np.int64), table[:, 2] / 2
 

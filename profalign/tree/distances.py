@@ -10,7 +10,6 @@ from profalign.family import Codes, Family, code_table
 from profalign.layout import Ints
 from profalign.runner import Runner
 from profalign.tree.lcs import LETTERS, PATTERNS, common_lengths
-from profalign.tuning import T
 
 Floats = NDArray[np.float64]
 
@@ -31,18 +30,7 @@ class Distances:
     def between(self, first: Ints, second: Ints) -> Floats:
         common = common_lengths(self.codes, self.start, first, second)
         unmatched = self.lengths[first, None] + self.lengths[second] - 2 * common
-        if T.dist == 0:
-            return unmatched / (common + 1)
-        if T.dist == 1:
-            return np.sqrt(unmatched) / (common + 1)
-        a, b = self.lengths[first, None] + 1.0, self.lengths[second] + 1.0
-        if T.dist == 2:
-            return 1 - common / np.sqrt(a * b)
-        short, long = np.minimum(a, b), np.maximum(a, b)
-        k = 17.0 if T.protein else 4.0
-        capped = np.minimum(long, k * short)
-        chance = (2 * np.sqrt(short * capped / k) - (short + capped) / k) / (1 - 1 / k) - T.c2 * np.cbrt(short)
-        return (short - 1 - common + T.c0) / (short - chance + T.c0) + T.c3 * (1 - short / long) ** T.c1
+        return unmatched / (common + 1)
 
     def square(self, members: Ints, runner: Runner) -> Floats:
         order = np.argsort(self.lengths[members], kind="stable")  # patterns of one length waste no words

@@ -9,7 +9,12 @@ from profalign.runner import Runner
 from profalign.tree.clustering import Floats, link, medoids, tree_from_heights
 from profalign.tree.distances import Distances
 from profalign.tree.tree import Tree
-from profalign.tuning import T
+
+LINKAGE = "single"
+FULL_MATRIX = 2000
+LARGEST_PART = 1000
+MOST_PARTS = 32
+SAMPLE = 600
 
 
 @dataclass
@@ -21,22 +26,21 @@ class _Part:
 
 def guide_tree(distances: Distances, members: Ints, runner: Runner) -> Tree:
     """Leaf k is `members[k]`."""
-    method = T.link
-    if len(members) <= 2 * T.part:
+    if len(members) <= FULL_MATRIX:
         runner.progress("guide tree", 0, 1)
-        return tree_from_heights(*link(distances.square(members, runner), method))
+        return tree_from_heights(*link(distances.square(members, runner), LINKAGE))
     parts = [_Part(np.arange(len(members)))]
     for part in parts:
         runner.progress("guide tree", 0, 1)
-        if len(part.leaves) > T.part:
+        if len(part.leaves) > LARGEST_PART:
             _split(part, distances, members, runner)
             parts += part.parts
 
     def cluster(part: _Part) -> tuple[Ints, Floats]:
         runner.poll()
-        return link(distances.square(members[part.leaves if part.centres is None else part.centres], Runner()), method)
+        return link(distances.square(members[part.leaves if part.centres is None else part.centres], Runner()), LINKAGE)
 
-    children, heights, roots, next_node = [], [], {}, len(members)
+    children, heights, roots, next_node = [], [], dict[int, int](), len(members)
     for part, (joins, levels) in zip(parts[::-1], runner.map(cluster, parts[::-1], "guide tree")):
         below = part.leaves if part.centres is None else [roots[id(inner)] for inner in part.parts]
         nodes = np.concatenate([below, next_node + np.arange(len(joins))])
@@ -46,13 +50,13 @@ def guide_tree(distances: Distances, members: Ints, runner: Runner) -> Tree:
     return tree_from_heights(np.concatenate(children), np.concatenate(heights))
 
 
-def spread_sample(count: int, size: int) -> Ints:
+def _sample(count: int, size: int) -> Ints:
     return np.arange(count) if count <= size else np.sort(np.random.default_rng(0).choice(count, size, replace=False))
 
 
 def _split(part: _Part, distances: Distances, members: Ints, runner: Runner) -> None:
-    sample = part.leaves[spread_sample(len(part.leaves), T.sample)]
-    count = min(T.parts, max(2, 3 * len(part.leaves) // T.part))
+    sample = part.leaves[_sample(len(part.leaves), SAMPLE)]
+    count = min(MOST_PARTS, max(2, 3 * len(part.leaves) // LARGEST_PART))
     centres = sample[medoids(distances.square(members[sample], runner), count)[0]]
     labels = distances.nearest(members[part.leaves], members[centres], runner)
     if np.bincount(labels).max() > 0.9 * len(labels):  # nothing tells them apart; halving at least ends the recursion

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from profalign.layout import Ints
 from profalign.tree.tree import Tree
-from profalign.tuning import T
 
 
 def subtree_sizes(tree: Tree) -> list[int]:
@@ -50,15 +49,15 @@ def with_followers(tree: Tree, leaders: Ints, leader_of: Ints) -> Tree:
 
 
 def clade_roots(tree: Tree, count: int) -> list[int]:
-    """Cut the tree into at most `count` clades, each time splitting the one that is deepest for its size."""
-    sizes, lengths, children = subtree_sizes(tree), tree.lengths.tolist(), tree.children.tolist()
+    """Cut the tree into at most `count` clades, each time splitting the deepest."""
+    lengths, children = tree.lengths.tolist(), tree.children.tolist()
     heights = [0.0] * tree.leaves
     for left, right in children:
         heights.append(max(heights[left] + lengths[left], heights[right] + lengths[right]))
-    clades = [(0.0, len(sizes) - 1)]
+    clades = [(0.0, len(lengths) - 1)]
     while len(clades) < min(count, tree.leaves):
         for node in children[heapq.heappop(clades)[1] - tree.leaves]:
-            heapq.heappush(clades, (-heights[node] * sizes[node] ** T.alpha if node >= tree.leaves else 1.0, node))
+            heapq.heappush(clades, (-heights[node] if node >= tree.leaves else 1.0, node))
     return sorted(node for _, node in clades)
 
 

@@ -1,0 +1,31 @@
+"""Compile every kernel ahead of use, by running a tiny job of each kind."""
+
+from typing import Any
+
+import profalign
+from exact.jit import cache_root
+from profalign.api.solve import ALGORITHMS, FRONTIER_SEARCHES, GAP_MODELS, HEURISTICS
+
+FAMILY = ["MKVLAAGIVGLHWE", "MRVLSGIAGDHW", "KILAEGVLLYWEQ", "MKCLTADGIHFE", "MAVNAGPVLHYDE", "KVLAAGIVG"]
+
+
+def compile_all() -> str:
+    """Returns the folder that holds the machine code."""
+    if (root := cache_root()) is None:
+        raise OSError("no cache folder is writable; set PROFALIGN_CACHE to one that is")
+    aligned = profalign.align(FAMILY, rounds=1, polish=True)
+    profalign.align(FAMILY, mode="fast")
+    profalign.add(aligned, ["MKVLWWAAGIVGLHWE", "MRVLYYAAGIVGLHWE"])
+    for method in ("exact", "pessimistic"):
+        profalign.merge(aligned.rows[:2], aligned.rows[2:], method=method, space="linear", matrix="BLOSUM62")
+    hard: dict[str, Any] = {"matrix": "PAM250", "gap_open": 1, "gap_extend": 1}
+    for gaps in GAP_MODELS:
+        for heuristic in HEURISTICS:
+            profalign.solve(FAMILY, gaps=gaps, heuristic=heuristic, **hard)
+    for algorithm in ALGORITHMS:
+        is_frontier = algorithm in FRONTIER_SEARCHES
+        for heuristic in ("pairs",) if is_frontier else HEURISTICS:
+            gaps = "linear" if is_frontier else "exact"
+            profalign.solve(FAMILY[:5], algorithm=algorithm, gaps=gaps, heuristic=heuristic, **hard)
+    profalign.solve(FAMILY, face_bound=5, **hard)
+    return str(root)

@@ -1,0 +1,44 @@
+"""A clade as one query for the posterior kernel: the mean of the model's outputs in each well-filled column."""
+
+import math
+
+import numpy as np
+
+from profalign.family import Family
+from profalign.layout import Ints, Layout
+from profalign.posterior.forward_backward import Query
+from profalign.scoring.model import Model
+
+PROFILE_ROWS = 48  # a larger clade's profile is made from this many, evenly spread
+LEAST_FILLED = 0.4  # of the rows that reach a column
+SHARPENING = 0.8  # averaging shrinks the scores of a diverse profile, though it is the better evidence
+LOWEST_COST = 0.005  # no gap may gain, or values would grow without limit along a row
+
+
+def clade_profile(model: Model, family: Family, layout: Layout) -> tuple[Query, Ints]:
+    """The query, and the layout's column for each of its positions."""
+    rows = layout.part(np.unique(np.linspace(0, len(layout.members) - 1, PROFILE_ROWS).astype(np.int64)))
+    codes, context, offsets = model.read(family.take(rows.members))
+    counts = np.bincount(rows.places, minlength=rows.width)
+    columns = np.flatnonzero((counts > 0) & (counts >= LEAST_FILLED * _reaching(rows)))
+
+    def means(values: np.ndarray) -> np.ndarray:
+        fields = values.shape[1]
+        cells = rows.places[:, None] * np.int64(fields) + np.arange(fields)
+        sums = np.bincount(cells.ravel(), values.ravel(), rows.width * fields).reshape(-1, fields)
+        return sums[columns] / counts[columns, None]
+
+    profile = means(np.eye(len(model.matrix))[codes])
+    factor = 1 + SHARPENING * (1 - np.square(profile).sum() / max(len(profile), 1))
+    slot_before = np.arange(len(codes)) + np.repeat(np.arange(len(rows.members)), np.diff(rows.start))
+    costs = np.maximum(model.gap_costs + np.pad(means(offsets[slot_before]), ((0, 1), (0, 0))), LOWEST_COST)
+    profile, context = ((factor * array).astype(np.float32) for array in (profile, means(context)))
+    return Query(profile, context, np.exp(-costs), math.exp(model.edge_bonus)), columns
+
+
+def _reaching(rows: Layout) -> Ints:
+    """For each column, the rows whose first letter is not after it and whose last is not before it."""
+    has_letters = np.diff(rows.start) > 0
+    first = np.bincount(rows.places[rows.start[:-1][has_letters]], minlength=rows.width)
+    last = np.bincount(rows.places[rows.start[1:][has_letters] - 1], minlength=rows.width)
+    return np.cumsum(first - last) + last
