@@ -13,7 +13,7 @@ from profalign.scoring.schemes import ContextScheme, GapCosts
 
 # By whether the family is protein. For a matrix, in units of its `spread`; for the model, in nats.
 MATRICES = {True: "PFASUM43", False: "NUC.4.4"}
-MATRIX_COSTS = {True: GapCosts(0.9, 0.1, 0.5, 0.07), False: GapCosts(1.5, 0.1, 0.6, 0.06)}
+MATRIX_COSTS = {True: GapCosts(0.9, 0.15, 0.5, 0.105), False: GapCosts(1.5, 0.1, 0.6, 0.06)}
 CONTEXT_COSTS = {True: GapCosts(1.35, 0.1, 0.8, 0.05), False: GapCosts(1.35, 0.1, 0.8, 0.05)}
 POSTERIOR_COSTS = GapCosts(0.7, 0.1, 0.7, 0.05)
 PAIR_BONUS = 0.12  # the model's scores are for local alignment, and would leave too many letters unpaired
@@ -22,8 +22,9 @@ OPENING_RESPONSE = 0.4  # the relative change of the opening cost for each nat o
 # By mode: the most sequences that are each a clade; the most cells of posterior tables; cells to spend on refinement.
 MOST_CLADES = {"fast": 16, "auto": 40, "accurate": 56}
 POSTERIOR_CELLS = {"fast": 3e8, "auto": 3e8, "accurate": 5e9}
-REFINEMENT_CELLS = {"fast": 0.0, "auto": 1e7, "accurate": 5e7}
+REFINEMENT_CELLS = {"fast": 0.0, "auto": 1.5e7, "accurate": 1e8}
 LARGE_FAMILY_CLADES = 16
+MOST_REFINED_ROWS = 150  # above this, refinement was not found to change accuracy
 LONGEST_FOR_POSTERIORS = 5000  # in `auto`
 
 
@@ -48,6 +49,8 @@ def support_strength(clades: int, sequences: int) -> float:
 
 def refinement_splits(mode: str, layout: Layout, clades: int) -> int:
     """As many as fit the mode's budget, and at most two rounds' worth. A split reads every letter and fills a table."""
+    if len(layout.members) > MOST_REFINED_ROWS:
+        return 0
     cost = layout.width**2 * (1 + clades / 8) + 50 * len(layout.places) + 100_000
     return min(int(REFINEMENT_CELLS[mode] / cost), 4 * len(layout.members))
 

@@ -94,8 +94,9 @@ def refine(setup: Setup, layout: Layout, limits: Limits, polish: bool, seed: int
     objective = setup.objective
     done = Done(layout, objective.score(layout), setup.tree, counts())
     done.counts["initial_score"] = done.score
-    done.take(Refiner(objective, done.tree, layout.members, PIPELINE, setup.runner).run(layout, limits, seed))
-    if polish and done.tree.leaves > 2:
+    refined = Refiner(objective, done.tree, layout.members, PIPELINE, setup.runner).run(layout, limits, seed)
+    done.take(refined)
+    if polish and not refined.out_of_time and done.tree.leaves > 2:
         _polish(setup, done, Copies.none(setup.family))
     return done
 

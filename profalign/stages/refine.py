@@ -43,6 +43,7 @@ class Refined:
     rounds: int = 0
     improvements: int = 0
     converged: bool = False
+    out_of_time: bool = False
 
 
 Split = tuple[slice | Ints, ...]
@@ -86,7 +87,7 @@ class Refiner:
                     break
             state.rounds = math.ceil(tried / len(splits))
             self.runner.progress(f"refining, round {state.rounds}", (tried - 1) % len(splits) + 1, len(splits))
-        state.converged = settled >= len(splits)
+        state.converged, state.out_of_time = settled >= len(splits), time.monotonic() >= deadline
         return state
 
     def _splits(self, random: np.random.Generator) -> Iterator[Split]:

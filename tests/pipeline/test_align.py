@@ -49,8 +49,8 @@ def test_a_given_tree_orders_the_merges():
 def test_conserved_motifs_of_the_example_share_their_columns(mode):
     result = profalign.align(DATA / "example.fasta", mode=mode, confidence=True)
     columns = list(zip(*result.rows))
-    proline = result.rows[0].index("NPVIY") + 1  # the opsins' NPxxY motif
-    assert set(columns[proline]) == {"P"} and set(columns[proline - 1]) == {"N"}
+    proline = result.rows[0].index("NPVIY") + 1  # the opsins' [ND]PxxY motif
+    assert set(columns[proline]) == {"P"} and set(columns[proline - 1]) == {"N", "D"}
     assert result.column_confidence[proline] > 0.9 > np.mean(result.column_confidence[:30])
     assert [[x == "." for x in row] for row in result.letter_confidence] == [[x == "-" for x in r] for r in result.rows]
 
