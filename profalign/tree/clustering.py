@@ -1,5 +1,8 @@
 """Trees from distance matrices, by scipy's hierarchical clustering."""
 
+import itertools
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,17 +10,28 @@ from profalign.layout import Ints
 from profalign.tree.tree import Tree
 
 Floats = NDArray[np.float64]
+FEW = 6  # for so few, importing scipy's clustering would take a sixth of the whole run
 
 
 def link(distances: Floats, method: str) -> tuple[Ints, Floats]:
     """Each join's children, numbered as in `Tree`, and its height."""
-    if len(distances) <= 2:
-        joins = len(distances) - 1
-        return np.arange(2 * joins).reshape(joins, 2), distances[0, 1:] / 2
+    if len(distances) <= FEW and method in ("single", "average"):
+        return _link_few(distances, np.min if method == "single" else np.mean)
     from scipy.cluster.hierarchy import linkage
 
     table = linkage(distances[~np.tri(len(distances), dtype=bool)], method)
     return table[:, :2].astype(np.int64), table[:, 2] / 2
+
+
+def _link_few(distances: Floats, between: Callable[[Floats], float]) -> tuple[Ints, Floats]:
+    clusters, children, heights = {leaf: [leaf] for leaf in range(len(distances))}, [], []
+    for node in range(len(distances), 2 * len(distances) - 1):
+        pairs = itertools.combinations(clusters, 2)
+        distance, left, right = min((between(distances[clusters[p]][:, clusters[q]]), p, q) for p, q in pairs)
+        clusters[node] = clusters.pop(left) + clusters.pop(right)
+        children.append((left, right))
+        heights.append(distance / 2)
+    return np.array(children, np.int64).reshape(-1, 2), np.array(heights)
 
 
 def tree_from_heights(children: Ints, heights: Floats) -> Tree:
