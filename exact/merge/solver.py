@@ -109,7 +109,7 @@ def _solve_in_blocks(
 ) -> tuple[Path, float, float, float, Floats]:
     problem = quadratic.prepare(a, b, matrix, support, settings.core_share)
     cells = len(a.columns) * len(b.columns)
-    block_cells = method.table_cells // 3 if method.space == "auto" else min(method.table_cells // 3, cells // 8)
+    block_cells = method.table_cells // 5 if method.space == "auto" else min(method.table_cells // 5, cells // 8)
     solver = LinearSolver(problem, block_cells, poll, OPTIMISTIC if settings.counts == PESSIMISTIC else settings.counts)
     path, score, presumed = solver.walk()
     upper = presumed + solver.lanes.slack

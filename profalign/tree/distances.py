@@ -1,4 +1,9 @@
-"""Fast distances between unaligned sequences, from their longest common subsequences."""
+"""Fast distances between unaligned sequences, from their longest common subsequences.
+
+In a small family the distance is the shorter sequence's unmatched share, relative to chance, so that long ends and
+insertions do not hide a relative. In a large one it is unmatched over matched letters, which keeps its many fragments
+from chaining unrelated subfamilies together.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -12,6 +17,7 @@ from profalign.runner import Runner
 from profalign.tree.lcs import LETTERS, PATTERNS, common_lengths
 
 Floats = NDArray[np.float64]
+SMALL_FAMILY = 100
 
 
 @dataclass(frozen=True)
@@ -19,18 +25,27 @@ class Distances:
     codes: Codes
     start: Ints
     lengths: Ints
+    letters: float  # how many equally common letters would match by chance as often
 
     @classmethod
     def of(cls, family: Family) -> Self:
         letters = "ACDEFGHIKLMNPQRSTVWY" if family.alphabet == "protein" else "ACGT"
         table = code_table(letters, family.alphabet)
         table[table == len(letters)] = LETTERS - 1
-        return cls(table[family.text], family.start, family.lengths)
+        return cls(table[family.text], family.start, family.lengths, 17.0 if family.alphabet == "protein" else 4.0)
 
     def between(self, first: Ints, second: Ints) -> Floats:
         common = common_lengths(self.codes, self.start, first, second)
-        unmatched = self.lengths[first, None] + self.lengths[second] - 2 * common
-        return unmatched / (common + 1)
+        first_lengths, second_lengths = self.lengths[first, None] + 1.0, self.lengths[second] + 1.0
+        if len(self.lengths) > SMALL_FAMILY:
+            return (first_lengths + second_lengths - 2 - 2 * common) / (common + 1)
+        short, long = np.minimum(first_lengths, second_lengths), np.maximum(first_lengths, second_lengths)
+        return (short - common + 4) / (short - self._by_chance(short, long) + 5) + 0.03 * (1 - short / long)
+
+    def _by_chance(self, short: Floats, long: Floats) -> Floats:
+        """The common length of unrelated sequences: the Bernoulli matching model's, less a finite-size term."""
+        k, long = self.letters, np.minimum(long, self.letters * short)
+        return (2 * np.sqrt(short * long * k) - short - long) / (k - 1) - 0.5 * np.cbrt(short)
 
     def square(self, members: Ints, runner: Runner) -> Floats:
         order = np.argsort(self.lengths[members], kind="stable")  # patterns of one length waste no words
