@@ -37,7 +37,7 @@ def objective_for(scoring: Scoring, family: Family) -> str:
 
 def clade_count(mode: str, lengths: Ints) -> int:
     """A large family needs fewer clades than a middling one: its profiles already say most of what posteriors add."""
-    by_size = max(MOST_CLADES[mode] ** 2 // len(lengths), LARGE_FAMILY_CLADES)
+    by_size = max(MOST_CLADES[mode] ** 3 // len(lengths) ** 2, LARGE_FAMILY_CLADES)
     by_cost = math.sqrt(2 * POSTERIOR_CELLS[mode]) / max(float(lengths.mean()), 1.0)
     return min(len(lengths), by_size, max(int(by_cost), 4))
 
