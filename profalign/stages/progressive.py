@@ -4,7 +4,7 @@ import functools
 import heapq
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -93,7 +93,8 @@ def merge_up(
 ) -> Merges:
     """Align the leaves below each top node; by default, below the root."""
     tops, runner = tops or [len(tree.lengths) - 1], place.runner
-    merger = _Merger(objective, leaves, tree.leaves, place.method)
+    patience = min(max(500 / len(objective.family), 1), 20)  # a small family has few merges, so each may take longer
+    merger = _Merger(objective, leaves, tree.leaves, replace(place.method, effort=place.method.effort * patience))
     subtrees = cut(tree, tops, min(max(tree.leaves // 32, 1), 96))
     submit: Submit = functools.partial(runner.submit, functools.partial(merger.run, runner=runner))
     if place.cluster:
