@@ -27,8 +27,8 @@ def write_fasta(path: Path, records: Iterable[tuple[str, str]]) -> Path:
     return path
 
 
-def simulated(path: Path, count: int, length: int = 200, seed: int = 1) -> Path:
-    family = simulate(count, length=length, seed=seed)
+def simulated(path: Path, count: int, length: int = 200, seed: int = 1, indels: float = 0.03) -> Path:
+    family = simulate(count, length=length, seed=seed, indel_rate=indels)
     return write_fasta(path, zip(family.names, family.sequences))
 
 
@@ -47,7 +47,7 @@ def startup(args: argparse.Namespace, scratch: Path) -> None:
 def growth(args: argparse.Namespace, scratch: Path) -> None:
     for size in args.sizes:
         command = f"{PROFALIGN} align {{in}} -o /dev/null --mode fast -t {args.threads}"
-        show(f"{size:,} sequences", run(command, source=simulated(scratch / "family", size)))
+        show(f"{size:,} sequences", run(command, source=simulated(scratch / "family", size, indels=args.indel_rate)))
 
 
 def batch(args: argparse.Namespace, scratch: Path) -> None:
@@ -122,6 +122,7 @@ def main() -> None:
             add_selection_flags(flags)
         if job is growth:
             flags.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000])
+            flags.add_argument("--indel-rate", type=float, default=0.03)
             flags.add_argument("--threads", type=int, default=1)
         if job is batch:
             flags.add_argument("--families", type=int, default=1000)

@@ -2,11 +2,9 @@
 
 import argparse
 import json
-import os
 import shlex
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +19,15 @@ PEERS = {
     "clustalo": "clustalo --threads=1 --force -i {in} -o {out}",
 }
 
+# A process of its own, because a child's peak memory starts at its parent's size.
+_STOPWATCH = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1], shell=True, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+"""
+
 
 class Usage(NamedTuple):
     seconds: float
@@ -32,12 +39,8 @@ def run(command: str, **paths: Path) -> Usage:
     """Run a shell command, with each {name} replaced by that path; {in} is `source`."""
     for name, path in paths.items():
         command = command.replace("{in}" if name == "source" else f"{{{name}}}", shlex.quote(str(path)))
-    started = time.perf_counter()
-    child = subprocess.Popen(command, shell=True, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(status, command)
-    return Usage(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    figures = subprocess.check_output([sys.executable, "-S", "-c", _STOPWATCH, command], stdin=subprocess.DEVNULL)
+    return Usage(*map(float, figures.split()))
 
 
 def accuracy(alignment: profalign.Alignment, reference: Path) -> tuple[float, float]:

@@ -5,6 +5,7 @@ import sys
 import pyfamsa
 
 MEDOID_TREE_ABOVE = 20_000
+AS_UNKNOWN = bytes.maketrans(b"JOU", b"XXX")  # pyfamsa refuses these
 
 
 def main() -> None:
@@ -17,7 +18,9 @@ def main() -> None:
                 records[-1][1].append(line.strip())
     aligner = pyfamsa.Aligner(threads=1, tree_heuristic="medoid" if len(records) > MEDOID_TREE_ABOVE else None)
     with open(sys.argv[2], "wb") as output:
-        for row in aligner.align([pyfamsa.Sequence(name, b"".join(parts)) for name, parts in records]):
+        for row in aligner.align(
+            [pyfamsa.Sequence(name, b"".join(parts).translate(AS_UNKNOWN)) for name, parts in records]
+        ):
             output.write(b">" + row.id + b"\n" + row.sequence + b"\n")
 
 

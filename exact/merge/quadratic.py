@@ -8,10 +8,13 @@ from exact.jit import kernel
 from exact.merge.bound import fill, make_lanes, new_table, suffix_bound
 from exact.merge.group import MOVE_BOTH, Floats, Group, Path
 from exact.merge.heuristics import EXACT, follow, new_walk
-from exact.merge.search import SCORE, Pruning, best_entry, new_tally, seed_row, sweep, trace_back
+from exact.merge.search import CUT, SCORE, Pruning, best_entry, new_tally, seed_row, sweep, trace_back
 from exact.merge.shapes import Problem
 from exact.merge.side import Support, make_side, through_matrix
 from exact.vector import LANES
+
+SHORT_SEARCH = 800.0  # work for each column
+SHORT_BEAM = 32
 
 
 class Settings(NamedTuple):
@@ -21,6 +24,7 @@ class Settings(NamedTuple):
     bound: bool
     cap: int
     budget: float
+    beam: int
     known_score: float  # of a merge that the caller already has
 
 
@@ -43,12 +47,18 @@ def solve(
     walk, tally = new_walk(problem), new_tally()
     follow(problem, table, settings.counts, walk)
     path, score = walk.path[: walk.cursor[3]].copy(), walk.score[0]
-    if settings.counts == EXACT:
+    # Most merges end within the short search. For the others, its beam finds a better incumbent for the long one.
+    budget = min(SHORT_SEARCH * (m + n), settings.budget) if settings.bound else settings.budget
+    while settings.counts == EXACT:
         threshold = max(score, settings.known_score) - lanes.slack if settings.bound else -np.inf
-        pruning, flat = Pruning(threshold, settings.dominance, settings.cap, settings.budget), np.zeros(0, np.int32)
-        seed = seed_row(problem, zero, 0.0, zero + MOVE_BOTH, flat)
+        beam = settings.beam if budget == settings.budget else SHORT_BEAM
+        pruning, flat = Pruning(threshold, settings.dominance, settings.cap, budget, beam), np.zeros(0, np.int32)
+        seed, tally = seed_row(problem, zero, 0.0, zero + MOVE_BOTH, flat), new_tally()
         row, links = sweep(problem, table, pruning, (zero, m + 1, zero == 0), seed, tally)
         entry = best_entry(problem, m, n, row, flat)
         if entry >= 0 and row.scores[entry, SCORE] > score:
             path, score = trace_back(links, row, entry), row.scores[entry, SCORE]
+        if budget == settings.budget or tally[CUT] + lanes.slack <= max(score, settings.known_score):
+            break
+        budget = settings.budget
     return path, score, suffix_bound(table, 0, 0, MOVE_BOTH), lanes.slack, tally

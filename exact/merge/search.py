@@ -16,9 +16,9 @@ Ints = NDArray[np.int64]
 SCORE, BOUND = 0, 1  # fields of `Row.scores`: the prefix's exact score, and that plus the bound of the rest
 STATE, LINK, RELAY = 0, 1, 2  # fields of `Row.tags`: bound state; 4 * parent node + move; a label handed down
 FIRST_CELL, END_CELL, FIRST_NODE = 0, 1, 2  # fields of `Row.extent`
-# Fields of a tally. CUT is the best bound of any shape lost to the cap: a result that reaches it is proved.
-CUT, CELLS, SHAPES, LONGEST, WORK = 0, 1, 2, 3, 4
-HARD_PRESSED_CAP = 3
+# Fields of a tally. No shape lost to the cap or the beam had a bound above CUT: a result that reaches it is proved.
+CUT, CELLS, SHAPES, LONGEST, WORK, BEAM = 0, 1, 2, 3, 4, 5
+BEAM_CAP = 2
 
 
 class Row(NamedTuple):
@@ -34,14 +34,15 @@ class Row(NamedTuple):
 class Pruning(NamedTuple):
     threshold: float  # shapes whose bound is lower are dropped
     dominance: bool
-    cap: int  # on a list's length; it falls to HARD_PRESSED_CAP once the work is past the budget
-    budget: float
+    cap: int  # on a list's length
+    budget: float  # past this much work the search narrows to a beam: the shapes whose bounds are near the best
+    beam: int  # about how many shapes a row then holds
 
 
 @kernel
 def new_tally() -> Floats:
-    tally = np.zeros(5)
-    tally[CUT] = -np.inf
+    tally = np.zeros(6)
+    tally[CUT], tally[BEAM] = -np.inf, np.inf
     return tally
 
 
@@ -83,11 +84,18 @@ def sweep(
     row, spare = _new_row(problem, capacity), _new_row(problem, capacity)
     links, nodes = np.empty(8 * (end - first) + 64, np.int64), 0
     for i in range(first, end):
-        row.extent[FIRST_NODE] = nodes
-        while not _fill_row(problem, table, pruning, i, is_seed and i == first, previous, row, tally):
-            capacity = 2 * max(capacity, len(row.scores))
-            row = _new_row(problem, capacity)
+        narrowed = _narrowed(pruning, previous, tally) if tally[WORK] > pruning.budget and i > first else pruning
+        while True:
             row.extent[FIRST_NODE] = nodes
+            if not _fill_row(problem, table, narrowed, i, is_seed and i == first, previous, row, tally):
+                capacity = 2 * max(capacity, len(row.scores))
+                row = _new_row(problem, capacity)
+            elif entry_count(row) == 0 and narrowed.threshold > pruning.threshold:  # the beam lost every shape
+                narrowed = Pruning(pruning.threshold, pruning.dominance, narrowed.cap, pruning.budget, pruning.beam)
+            else:
+                break
+        if narrowed.threshold > pruning.threshold:
+            tally[CUT] = max(tally[CUT], narrowed.threshold)
         count = entry_count(row)
         if nodes + count > len(links):
             grown = np.empty(2 * (nodes + count), np.int64)
@@ -101,13 +109,26 @@ def sweep(
     return previous, links
 
 
+@inlined
+def _narrowed(pruning: Pruning, previous: Row, tally: Floats) -> Pruning:
+    """Adjust the beam's width so that rows come to hold about as many shapes as it should."""
+    count, best, worst = entry_count(previous), -np.inf, np.inf
+    for entry in range(count):
+        best, worst = max(best, previous.scores[entry, BOUND]), min(worst, previous.scores[entry, BOUND])
+    if count > pruning.beam and best > worst:
+        tally[BEAM] = (best - worst) * np.sqrt(pruning.beam / count)
+    else:
+        tally[BEAM] *= 1.1
+    threshold = max(pruning.threshold, best - tally[BEAM])
+    return Pruning(threshold, pruning.dominance, min(pruning.cap, BEAM_CAP), pruning.budget, pruning.beam)
+
+
 @tight_kernel
 def _fill_row(
     problem: Problem, table: Table, pruning: Pruning, i: int, is_seed: bool, previous: Row, row: Row, tally: Floats
 ) -> bool:
     """False if the row's arrays are too small."""
     low, high = previous.extent[FIRST_CELL], previous.extent[END_CELL]
-    cap = pruning.cap if tally[WORK] <= pruning.budget else min(pruning.cap, HARD_PRESSED_CAP)
     first_live, end_live, end, cells, longest = low, low, 0, 0, 0
     row.start[low] = 0
     for j in range(low, table.end_j + 1):
@@ -122,10 +143,10 @@ def _fill_row(
             if source_j < low or (move != MOVE_B and (is_seed or source_j >= high)):
                 continue
             arriving = source.start[source_j + 1] - source.start[source_j]
-            if min(end + arriving, begin + cap + 1) > len(row.scores):
+            if min(end + arriving, begin + pruning.cap + 1) > len(row.scores):
                 return False
             if arriving:
-                end = _propagate(problem, table, pruning, (i, j, move, cap), source, row, end, tally)
+                end = _propagate(problem, table, pruning, (i, j, move), source, row, end, tally)
         row.start[j + 1] = end
         if end > begin:
             first_live, end_live = (first_live if begin else j), j + 1
@@ -139,11 +160,11 @@ def _fill_row(
 
 @inlined
 def _propagate(
-    problem: Problem, table: Table, pruning: Pruning, step: tuple[int, int, int, int], source: Row, row: Row,
+    problem: Problem, table: Table, pruning: Pruning, step: tuple[int, int, int], source: Row, row: Row,
     end: int, tally: Floats,
 ) -> int:  # fmt: skip
     """Offer cell (i, j) each shape of the cell that a move comes from; return where its list then ends."""
-    i, j, move, cap = step
+    i, j, move = step
     from_i, from_j = i - (move & MOVE_A), j - (move >> 1)
     gain, begin = move_score(problem, from_i, from_j, move), row.start[j]
     for entry in range(source.start[from_j], source.start[from_j + 1]):
@@ -160,7 +181,7 @@ def _propagate(
         row.tags[end, LINK] = 4 * (source.extent[FIRST_NODE] + entry) + move
         tally[WORK] += (end - begin + 2) * (class_count(problem.b, j) + 4)
         end = _admit(problem, i, j, row, end, pruning.dominance)
-        if end - begin > cap:
+        if end - begin > pruning.cap:
             end -= 1
             tally[CUT] = max(tally[CUT], _evict(row, begin, end))
     return end

@@ -24,7 +24,8 @@ class Method:
     space: str = "auto"  # or quadratic, or linear
     pruning: str = "both"  # or dominance, bound or none
     cap: int = 4096  # on the length of a shape list
-    effort: float = 2e10  # class comparisons, on top of 100 a cell, after which lists are cut to a few shapes
+    effort: float = 2e10  # class comparisons, on top of one a cell, after which the search narrows to a beam
+    beam: int = 2000  # shapes in a row; a much narrower one loses good merges, since the bound favours putting gaps off
     table_cells: int = 8_000_000  # `auto` holds a table whole up to this size, at 12 bytes a cell
 
 
@@ -63,7 +64,8 @@ def merge(
         dominance=method.pruning in ("both", "dominance"),
         bound=method.pruning in ("both", "bound"),
         cap=method.cap,
-        budget=method.effort + 100.0 * cells,
+        budget=method.effort + cells,
+        beam=method.beam,
         known_score=incumbent[1] if incumbent else -np.inf,
     )
     linear = method.space == "linear" or (method.space == "auto" and cells > method.table_cells)
@@ -75,7 +77,7 @@ def merge(
     if incumbent and score <= incumbent[1] + _rounding(score):
         path, score = incumbent
     proved = bool(exact and upper <= score + _rounding(score))
-    cut, visited, shapes, longest, _ = tally.tolist()
+    cut, visited, shapes, longest, *_ = tally.tolist()
     bound = score if proved else max(float(upper), score)
     gain, counts = score - settings.known_score, (int(visited), int(shapes), int(longest))
     return Merged(path, score, bound, proved, gain, presumed, *counts, cut > -np.inf, linear)
@@ -117,7 +119,9 @@ def _solve_in_blocks(
         path, score, presumed = LinearSolver(problem, block_cells, poll, PESSIMISTIC).walk()
     if settings.counts == EXACT:
         threshold = max(score, settings.known_score) - solver.lanes.slack if settings.bound else -np.inf
-        found = solver.best_path(search.Pruning(threshold, settings.dominance, settings.cap, settings.budget))
+        found = solver.best_path(
+            search.Pruning(threshold, settings.dominance, settings.cap, settings.budget, settings.beam)
+        )
         if found is not None and (found_score := path_score(problem, found)) > score:
             path, score = found, found_score
         upper = min(upper, max(solver.tally[search.CUT] + solver.lanes.slack, solver.promised))

@@ -93,8 +93,9 @@ def merge_up(
 ) -> Merges:
     """Align the leaves below each top node; by default, below the root."""
     tops, runner = tops or [len(tree.lengths) - 1], place.runner
-    patience = min(max(500 / len(objective.family), 1), 20)  # a small family has few merges, so each may take longer
-    merger = _Merger(objective, leaves, tree.leaves, replace(place.method, effort=place.method.effort * patience))
+    # In a large family the hardest few merges in a thousand would take most of the time, so it gives up on them sooner.
+    effort = min(max(2e13 / len(objective.family) ** 2, 2e6), 4e9)
+    merger = _Merger(objective, leaves, tree.leaves, replace(place.method, effort=effort))
     subtrees = cut(tree, tops, min(max(tree.leaves // 32, 1), 96))
     submit: Submit = functools.partial(runner.submit, functools.partial(merger.run, runner=runner))
     if place.cluster:

@@ -110,6 +110,17 @@ def test_a_capped_merge_keeps_a_true_bound_and_claims_no_false_proof(space):
     assert missed > 10
 
 
+@pytest.mark.parametrize("space", ["quadratic", "linear"])
+def test_a_search_narrowed_to_a_beam_claims_no_false_proof(space):
+    unproved = 0
+    for seed in range(60):
+        case = Case(seed, 200, rows=12)
+        best, narrow = case.merge(), case.merge(effort=-1e9, beam=16, space=space)
+        assert best.proved and narrow.score - 1e-6 <= best.score <= narrow.bound + 1e-6
+        unproved += not narrow.proved
+    assert unproved > 10
+
+
 def test_joined_summary_equals_the_summary_of_the_merged_rows():
     for seed in range(200):
         case = Case(seed, 20, rows=5)
