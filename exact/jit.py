@@ -28,27 +28,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache. The kernel releases the GIL and may allocate arrays."""
-    return _dispatcher(function, cached=True, nogil=True)
+    return _dispatcher(function)
 
 
 def tight_kernel(function: Function) -> Function:
     """A kernel without reference counts, for hot loops. It cannot allocate or return arrays."""
-    return _dispatcher(function, cached=True, nogil=True, _nrt=False)
+    return _dispatcher(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
     """A helper that only kernels call. Passing it arrays is free; it cannot allocate or return them."""
-    return _dispatcher(function, cached=False, forceinline=True, _nrt=False, no_cpython_wrapper=True)
+    return _dispatcher(function, forceinline=True, _nrt=False)
 
 
-def _dispatcher(function: Function, cached: bool, **options: bool) -> Function:
+def _dispatcher(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     flags = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "boundscheck": None, **options}
-    dispatcher = _Dispatcher(function, flags)
-    if cached and cache_root() is not None:
-        dispatcher._cache = _Cache(function)
-    return cast(Function, dispatcher)
+    for_kernels = CPUDispatcher(function, locals={}, targetoptions=flags | {"no_cpython_wrapper": True})
+    if options.get("forceinline"):
+        return cast(Function, for_kernels)
+    return cast(Function, _Dispatcher(function, flags | {"nogil": True}, for_kernels))
 
 
 def _candidate_roots() -> Iterator[Path]:
@@ -140,16 +140,24 @@ class _Cache(caching.FunctionCache):
 
 
 class _Dispatcher(CPUDispatcher):
+    """For calls from Python. Other kernels call a twin without the costly code that unpacks Python arguments."""
+
     _cache: Any
     _compiler: Any
 
-    def __init__(self, function: Any, flags: dict[str, Any]) -> None:
+    def __init__(self, function: Any, flags: dict[str, Any], twin: Any) -> None:
+        self._twin = twin
         super().__init__(function, locals={}, targetoptions=flags)
+        if cache_root() is not None:
+            self._cache = _Cache(function)
         self._compiler.compile = functools.partial(self._announcing, self._compiler.compile)
 
+    @property
+    def _numba_type_(self) -> Any:
+        return self._twin._numba_type_
+
     def compile(self, sig: Any) -> Any:
-        outermost = not global_compiler_lock.is_locked()
-        with global_compiler_lock, _one_process(self._cache.cache_path if outermost else None):
+        with global_compiler_lock, _one_process(self._cache.cache_path):
             return super().compile(sig)
 
     def _announcing(self, compile: Callable[..., Any], *args: Any) -> Any:
