@@ -134,7 +134,7 @@ def join(a: Group, b: Group, path: Path) -> Group:
     a_places, b_places = np.empty(len(a.columns), np.int32), np.empty(len(b.columns), np.int32)
     i = j = 0
     for k in range(len(path) + 1):
-        move = path[k] if k < len(path) else MOVE_BOTH
+        move = int(path[k]) if k < len(path) else MOVE_BOTH
         a_places[i] = b_places[j] = k
         _add_column(columns[k], a.columns[i], move & MOVE_A)
         _add_column(columns[k], b.columns[j], move & MOVE_B)

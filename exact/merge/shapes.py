@@ -141,7 +141,8 @@ def path_score(problem: Problem, path: Path) -> float:
     shape = np.zeros(problem.b.most_classes + 1, np.int32)
     i = j = 0
     score = 0.0
-    for move in path:
+    for k in range(len(path)):
+        move = int(path[k])
         score += move_score(problem, i, j, move) - opening_cost(problem, i, j, move, shape)
         extend(problem, i, j, move, shape, shape)
         i, j = i + (move & MOVE_A), j + (move >> 1)

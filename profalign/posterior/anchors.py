@@ -90,7 +90,7 @@ def join(a: Sparse, b: Sparse, path: NDArray[np.int8]) -> Sparse:
     i = j = count = 0
     for column, move in enumerate(path):
         p, q = a.start[i], b.start[j]
-        i, j = i + (move & 1), j + (move >> 1)
+        i, j = i + int(move & 1), j + int(move >> 1)
         a_end = a.start[i]
         for entry in range(q, b.start[j]):
             anchor, value = b.index[entry], b.values[entry]

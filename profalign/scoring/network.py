@@ -59,7 +59,7 @@ def _first_layer(network: Network, codes: NDArray[np.uint8], hidden: Singles) ->
         for c in range(0, channels, LANES):
             total = load(network.window_bias, c)
             for tap in range(max(0, -left), min(taps, len(codes) - left)):
-                total = total + load(network.window, (tap * letters + codes[left + tap]) * channels + c)
+                total = total + load(network.window, (tap * letters + int(codes[left + tap])) * channels + c)
             store(hidden, i * channels + c, maximum(total, splat(np.float32(0))))
 
 

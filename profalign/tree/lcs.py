@@ -49,8 +49,8 @@ def _match_masks(codes: NDArray[np.uint8], start: Ints, patterns: Ints) -> Words
 def _run_word(masks: Words, letters: NDArray[np.uint8], carries: Words, is_first: bool, ends: Words) -> None:
     low = high = splat(ALL_ONES)
     for i in range(len(letters)):
-        low = _step(low, load(masks, letters[i] * PATTERNS), carries, i * PATTERNS, is_first)
-        high = _step(high, load(masks, letters[i] * PATTERNS + LANES), carries, i * PATTERNS + LANES, is_first)
+        low = _step(low, load(masks, int(letters[i]) * PATTERNS), carries, i * PATTERNS, is_first)
+        high = _step(high, load(masks, int(letters[i]) * PATTERNS + LANES), carries, i * PATTERNS + LANES, is_first)
     store(ends, 0, low)
     store(ends, LANES, high)
 
