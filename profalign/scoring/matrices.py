@@ -30,12 +30,13 @@ class Matrix(NamedTuple):
 
 def load_matrix(source: str | os.PathLike[str]) -> Matrix:
     name = os.fspath(source)
-    if not os.path.exists(name) and name.upper() in ScoringMatrix.BUILTIN_MATRICES:
+    if os.path.exists(name):
+        return parse_matrix(read_text(name), name)
+    try:
         matrix = ScoringMatrix.from_name(name.upper())
-        return Matrix(matrix.alphabet, np.array([list(row) for row in matrix], float))
-    if not os.path.exists(name):
-        raise InputError(f"{name}: no such matrix file, and no such name (try BLOSUM62, PAM250, PFASUM43 or NUC.4.4)")
-    return parse_matrix(read_text(name), name)
+    except ValueError:
+        raise InputError(f"{name}: no such matrix file, and no such name (try BLOSUM62, PAM250 or NUC.4.4)") from None
+    return Matrix(matrix.alphabet, np.array([list(matrix[letter]) for letter in matrix.alphabet], np.float64))
 
 
 def parse_matrix(text: str, source: str) -> Matrix:
