@@ -20,7 +20,9 @@ import numpy as np
 from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 
+from exact.indexing import Compiler
 from exact.listeners import on_compile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,7 +47,7 @@ def _dispatcher(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     flags = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "boundscheck": None, **options}
-    for_kernels = CPUDispatcher(function, locals={}, targetoptions=flags | {"no_cpython_wrapper": True})
+    for_kernels = CPUDispatcher(function, {}, flags | {"no_cpython_wrapper": True}, Compiler)
     if options.get("forceinline"):
         return cast(Function, for_kernels)
     return cast(Function, _Dispatcher(function, flags | {"nogil": True}, for_kernels))
@@ -127,8 +129,9 @@ class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)  # all that cached code needs; numba's own method imports the whole compiler
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()
@@ -147,7 +150,7 @@ class _Dispatcher(CPUDispatcher):
 
     def __init__(self, function: Any, flags: dict[str, Any], twin: Any) -> None:
         self._twin = twin
-        super().__init__(function, locals={}, targetoptions=flags)
+        super().__init__(function, {}, flags, Compiler)
         if cache_root() is not None:
             self._cache = _Cache(function)
         self._compiler.compile = functools.partial(self._announcing, self._compiler.compile)

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import inlined, kernel
-from exact.vector import LANES, load, maximum, multiply_add, splat, store
+from exact.vector import LANES, Vector, load, maximum, multiply_add, splat, store
 
 Singles = NDArray[np.float32]
 GAP_FIELDS = 4  # short open, short extend, long open, long extend
-TILE = 4  # letters that a layer takes at once
+TILE = 8  # letters that a layer takes at once: enough independent sums to keep the multipliers busy
 
 
 class Network(NamedTuple):
@@ -39,8 +39,9 @@ def read_context(network: Network, codes: NDArray[np.uint8], start: NDArray[np.i
         for layer, dilation in enumerate(network.dilations):
             _affine(hidden[margin - dilation :], dilation, network.layers[layer], network.layer_bias[layer], output)
             for i in range(length):
-                for c in range(channels):
-                    hidden[margin + i, c] += max(output[i, c], np.float32(0))
+                for c in range(0, channels, LANES):
+                    at, change = (margin + i) * channels + c, load(output, i * output.shape[1] + c)
+                    store(hidden, at, load(hidden, at) + maximum(change, splat(np.float32(0))))
         _affine(hidden[margin:], margin, network.head, network.head_bias, output)
         for i in range(length):
             for d in range(size):
@@ -69,16 +70,22 @@ def _affine(hidden: Singles, dilation: int, weights: Singles, bias: Singles, out
     channels, width, stride = hidden.shape[1], weights.shape[1], output.shape[1]
     for i in range(0, len(output) - TILE, TILE):
         for o in range(0, width, LANES):
-            first = second = third = fourth = load(bias, o)
+            low = high = (load(bias, o), load(bias, o), load(bias, o), load(bias, o))
             for tap in range(len(weights) // channels):
                 inputs = hidden[i + tap * dilation :]
                 for c in range(channels):
                     weight = load(weights, (tap * channels + c) * width + o)
-                    first = multiply_add(splat(inputs[0, c]), weight, first)
-                    second = multiply_add(splat(inputs[1, c]), weight, second)
-                    third = multiply_add(splat(inputs[2, c]), weight, third)
-                    fourth = multiply_add(splat(inputs[3, c]), weight, fourth)
-            store(output, i * stride + o, first)
-            store(output, (i + 1) * stride + o, second)
-            store(output, (i + 2) * stride + o, third)
-            store(output, (i + 3) * stride + o, fourth)
+                    low, high = _add_four(low, inputs, 0, c, weight), _add_four(high, inputs, 4, c, weight)
+            for k in range(4):
+                store(output, (i + k) * stride + o, low[k])
+                store(output, (i + 4 + k) * stride + o, high[k])
+
+
+@inlined
+def _add_four(totals: Vector, inputs: Singles, first: int, channel: int, weight: Vector) -> Vector:
+    return (
+        multiply_add(splat(inputs[first, channel]), weight, totals[0]),
+        multiply_add(splat(inputs[first + 1, channel]), weight, totals[1]),
+        multiply_add(splat(inputs[first + 2, channel]), weight, totals[2]),
+        multiply_add(splat(inputs[first + 3, channel]), weight, totals[3]),
+    )

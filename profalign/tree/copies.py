@@ -123,7 +123,8 @@ def _try_link(whole: Codes, part: Codes, at: int, source: int, link: NDArray[np.
     prefix = suffix = 0
     while prefix < len(part) and part[prefix] == whole[offset + prefix]:
         prefix += 1
-    while at <= 0 and prefix < len(part) and suffix < len(part) and part[-1 - suffix] == whole[-1 - suffix]:
+    last = len(part) - 1
+    while at <= 0 and prefix <= last and suffix <= last and part[last - suffix] == whole[last + missing - suffix]:
         suffix += 1
     if prefix + suffix >= len(part):
         link[SOURCE], link[OFFSET], link[CUT], link[SKIPPED] = source, offset, len(part) - suffix, missing
