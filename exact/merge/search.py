@@ -18,6 +18,7 @@ STATE, LINK, RELAY = 0, 1, 2  # fields of `Row.tags`: bound state; 4 * parent no
 FIRST_CELL, END_CELL, FIRST_NODE = 0, 1, 2  # fields of `Row.extent`
 # Fields of a tally. No shape lost to the cap or the beam had a bound above CUT: a result that reaches it is proved.
 CUT, CELLS, SHAPES, LONGEST, WORK, BEAM = 0, 1, 2, 3, 4, 5
+NEXT_ROW, NODES = 0, 1  # fields of a sweep's cursor
 BEAM_CAP = 2
 
 
@@ -82,31 +83,51 @@ def sweep(
     first, end, is_seed = rows
     capacity = 64
     row, spare = _new_row(problem, capacity), _new_row(problem, capacity)
-    links, nodes = np.empty(8 * (end - first) + 64, np.int64), 0
-    for i in range(first, end):
-        narrowed = _narrowed(pruning, previous, tally) if tally[WORK] > pruning.budget and i > first else pruning
-        while True:
-            row.extent[FIRST_NODE] = nodes
-            if not _fill_row(problem, table, narrowed, i, is_seed and i == first, previous, row, tally):
-                capacity = 2 * max(capacity, len(row.scores))
-                row = _new_row(problem, capacity)
-            elif entry_count(row) == 0 and narrowed.threshold > pruning.threshold:  # the beam lost every shape
-                narrowed = Pruning(pruning.threshold, pruning.dominance, narrowed.cap, pruning.budget, pruning.beam)
-            else:
-                break
-        if narrowed.threshold > pruning.threshold:
-            tally[CUT] = max(tally[CUT], narrowed.threshold)
-        count = entry_count(row)
-        if nodes + count > len(links):
-            grown = np.empty(2 * (nodes + count), np.int64)
-            for node in range(nodes):
+    links, cursor = np.empty(8 * (end - first) + capacity, np.int64), np.zeros(2, np.int64)
+    cursor[NEXT_ROW] = first
+    while True:
+        began = cursor[NEXT_ROW]
+        _fill_rows(problem, table, pruning, rows, (previous, row, spare), links, cursor, tally)
+        if cursor[NEXT_ROW] > began:
+            previous = row if (cursor[NEXT_ROW] - began) & 1 else spare
+        if cursor[NEXT_ROW] == end:
+            return previous, links
+        if cursor[NODES] + capacity <= len(links):  # so it was a row that ran out of room
+            capacity *= 4
+        row, spare = _new_row(problem, capacity), _new_row(problem, capacity)
+        if cursor[NODES] + capacity > len(links):
+            grown = np.empty(4 * (cursor[NODES] + capacity), np.int64)
+            for node in range(cursor[NODES]):
                 grown[node] = links[node]
             links = grown
-        for entry in range(count):
-            links[nodes + entry] = row.tags[entry, LINK]
-        nodes += count
-        previous, row = row, (spare if i == first else previous)
-    return previous, links
+
+
+@tight_kernel
+def _fill_rows(
+    problem: Problem, table: Table, pruning: Pruning, rows: tuple[int, int, bool], buffers: tuple[Row, Row, Row],
+    links: Ints, cursor: Ints, tally: Floats,
+) -> None:  # fmt: skip
+    """Go on from the first buffer, filling the other two in turn, until the end or until an array is too small."""
+    first, end, is_seed = rows
+    previous, row, spare = buffers
+    for i in range(cursor[NEXT_ROW], end):
+        if cursor[NODES] + len(row.scores) > len(links):
+            return
+        narrowed = _narrowed(pruning, previous, tally) if tally[WORK] > pruning.budget and i > first else pruning
+        row.extent[FIRST_NODE] = cursor[NODES]
+        while True:
+            if not _fill_row(problem, table, narrowed, i, is_seed and i == first, previous, row, tally):
+                return
+            if entry_count(row) or narrowed.threshold <= pruning.threshold:
+                break
+            # The beam lost every shape.
+            narrowed = Pruning(pruning.threshold, pruning.dominance, narrowed.cap, pruning.budget, pruning.beam)
+        if narrowed.threshold > pruning.threshold:
+            tally[CUT] = max(tally[CUT], narrowed.threshold)
+        for entry in range(entry_count(row)):
+            links[cursor[NODES] + entry] = row.tags[entry, LINK]
+        cursor[NEXT_ROW], cursor[NODES] = i + 1, cursor[NODES] + entry_count(row)
+        previous, row, spare = row, spare, row
 
 
 @inlined
@@ -123,7 +144,7 @@ def _narrowed(pruning: Pruning, previous: Row, tally: Floats) -> Pruning:
     return Pruning(threshold, pruning.dominance, min(pruning.cap, BEAM_CAP), pruning.budget, pruning.beam)
 
 
-@tight_kernel
+@inlined
 def _fill_row(
     problem: Problem, table: Table, pruning: Pruning, i: int, is_seed: bool, previous: Row, row: Row, tally: Floats
 ) -> bool:

@@ -13,7 +13,7 @@ from exact.merge.linear import LinearSolver
 from exact.merge.shapes import path_score
 from exact.merge.side import NO_SUPPORT, Support
 
-CORE_SHARE = 0.5
+CORE_SHARE = 0.4
 _COUNTS = {"exact": EXACT, "optimistic": OPTIMISTIC, "pessimistic": PESSIMISTIC}
 _SWAPPED = np.array([0, MOVE_B, MOVE_A, MOVE_BOTH], np.int8)
 
