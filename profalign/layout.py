@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Places = NDArray[np.int32]
 GAP = ord("-")
+BLOCK_CELLS = 100_000  # rows are made this many cells at a time
 
 
 def starts_of(lengths: Sequence[int] | NDArray) -> Ints:
@@ -92,4 +93,13 @@ class Rows(Sequence[str]):
         return text.tobytes().decode()
 
     def __iter__(self) -> Iterator[str]:
-        return map(self.__getitem__, range(len(self)))
+        start, width = self.layout.start, self.layout.width
+        step = BLOCK_CELLS // (width + 1) + 1
+        for first in range(0, len(self), step):
+            end = min(first + step, len(self))
+            text = np.full((end - first) * width, ord(self.gap), np.uint8)
+            cells = np.repeat(np.arange(end - first) * width, np.diff(start[first : end + 1]))
+            cells += self.layout.places[start[first] : start[end]]
+            text[cells] = np.frombuffer("".join(self.sequences[first:end]).encode(), np.uint8)
+            block = str(text.data, "ascii")
+            yield from (block[row * width : (row + 1) * width] for row in range(end - first))

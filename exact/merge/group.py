@@ -43,6 +43,19 @@ class Letters(NamedTuple):
 
 
 @kernel
+def own_scores(letters: Letters, matrix: Floats) -> Floats:
+    """What each row scores against itself, unweighted."""
+    scores = np.zeros(len(letters.start) - 1)
+    for row in range(len(scores)):
+        for letter in range(letters.start[row], letters.start[row + 1]):
+            score = matrix[letters.codes[letter], letters.codes[letter]]
+            for d in range(letters.context.shape[1]):
+                score += np.float64(letters.context[letter, d]) ** 2
+            scores[row] += score
+    return scores
+
+
+@kernel
 def summarise(letters: Letters, weights: Floats, places: NDArray[np.int32], width: int, features: int) -> Group:
     """The group in which each letter stands in column `places[letter]`."""
     columns = np.zeros((width + 1, PROFILE + (features + LANES - 1) // LANES * LANES))

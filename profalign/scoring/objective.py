@@ -40,6 +40,7 @@ class Objective:
 
     def __post_init__(self) -> None:
         self._kept: dict[int, Letters] = {}
+        self._own_scores: dict[int, float] = {}
         if len(self.family.text) <= KEPT_LETTERS:
             self._keep(np.arange(len(self.family)))
 
@@ -51,7 +52,8 @@ class Objective:
         return ready
 
     def _keep(self, members: Ints) -> None:
-        start, codes, context, gap_costs = self.scheme.letters(self.family.take(members))
+        start, codes, context, gap_costs = letters = self.scheme.letters(self.family.take(members))
+        self._own_scores = dict(zip(members.tolist(), group.own_scores(letters, self.scheme.matrix).tolist()))
         self._kept = {
             member: Letters(np.array([0, end - at]), codes[at:end], context[at:end], gap_costs[at + k : end + k + 1])
             for k, (member, at, end) in enumerate(zip(members.tolist(), start.tolist(), start[1:].tolist()))
@@ -124,9 +126,11 @@ class Objective:
         """Half of what the rows would score against themselves."""
         total = 0.0
         for part in np.array_split(members, 1 + len(members) // 256):
-            start, codes, context, _ = self.letters(part)
-            scores = self.scheme.matrix[codes, codes] + np.square(context, dtype=float).sum(axis=1)
-            total += (scores * np.repeat(self.weights[part] ** 2, np.diff(start))).sum()
+            if self._kept:
+                scores = np.array([self._own_scores[member] for member in part.tolist()])
+            else:
+                scores = group.own_scores(self.letters(part), self.scheme.matrix)
+            total += (scores * self.weights[part] ** 2).sum()
             if self.support:
                 total += self.support.self_support(part, self.weights[part])
         return float(total / 2)

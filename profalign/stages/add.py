@@ -72,7 +72,7 @@ def with_insertions(setup: Setup, given: Layout, placed: Placed) -> tuple[Layout
         setup.runner.poll()
         lengths = np.unique(owner[letters], return_counts=True)[1]
         pieces = Setup(Family(family.text[letters], starts_of(lengths), family.alphabet), scoring, Workplace(Runner()))
-        merges = merge_up(pieces.objective, pieces.copies, pieces.distance_tree, pieces.place)
+        merges = merge_up(pieces.objective, pieces.copies.leaves, pieces.distance_tree, pieces.place)
         return merges.layouts[0], merges.made, merges.proved
 
     widths, offsets = np.arange(2 * given.width + 1) % 2, np.zeros(len(spots), np.int64)

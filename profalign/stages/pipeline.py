@@ -15,6 +15,7 @@ from profalign.stages.prepare import Setup
 from profalign.stages.progressive import PIPELINE, Merges, Workplace, merge_up
 from profalign.stages.refine import Limits, Refined, Refiner
 from profalign.tree.copies import Copies
+from profalign.tree.leaves import Leaves
 from profalign.tree.tree import Tree
 from profalign.tree.walks import with_followers
 
@@ -78,16 +79,16 @@ def align(setup: Setup, plan: Plan) -> Done:
 
 def _merge(setup: Setup) -> Merges:
     if setup.kind != "posterior":
-        return merge_up(setup.objective, setup.copies, setup.leader_tree, setup.place)
-    clades = setup.clades
-    top = merge_up(setup.objective, clades.layouts, setup.clade_tree, Workplace(setup.runner, setup.place.method))
+        return merge_up(setup.objective, setup.copies.leaves, setup.leader_tree, setup.place)
+    clades, place = setup.clades, Workplace(setup.runner, setup.place.method)
+    top = merge_up(setup.objective, Leaves.of(clades.layouts), setup.clade_tree, place)
     return top._replace(made=top.made + clades.made, proved=top.proved + clades.proved)
 
 
 def _merge_along(setup: Setup, tree: Tree) -> Merges:
     """The checkpoint is for the merges along the user's tree, not for those that the objective takes to make."""
     place, setup.place = setup.place, setup.place._replace(store=None)
-    return merge_up(setup.objective, Copies.none(setup.family), tree, place)
+    return merge_up(setup.objective, Copies.none(setup.family).leaves, tree, place)
 
 
 def refine(setup: Setup, layout: Layout, limits: Limits, polish: bool, seed: int) -> Done:

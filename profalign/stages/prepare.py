@@ -93,7 +93,7 @@ class Setup:
         """The clades between which posteriors are taken, each aligned by context scores. Few sequences are one each."""
         scheme = self._scheme("context") if self.kind == "posterior" else self.scheme
         within = Objective(self.family, scheme, self.weights)
-        return merge_up(within, self.copies, self.distance_tree, self.place, self.clade_roots)
+        return merge_up(within, self.copies.leaves, self.distance_tree, self.place, self.clade_roots)
 
     @_once
     def posteriors(self) -> Posteriors:

@@ -9,13 +9,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from exact.merge.group import MOVE_A, MOVE_B, Path
+from exact.merge.group import Path
 from exact.merge.solver import Method
 from profalign.cluster import Cluster
-from profalign.layout import Layout, Places, starts_of
+from profalign.layout import Layout
 from profalign.runner import Runner
 from profalign.scoring.objective import Objective, Summary
 from profalign.stages.subtrees import Subtree, cut
+from profalign.tree.leaves import Leaves
 from profalign.tree.tree import Tree
 
 PIPELINE = Method(cap=512, effort=2e8)
@@ -33,10 +34,6 @@ class Store(Protocol):
     def tree(self, build: Callable[[], Tree]) -> Tree: ...
     def load(self, subtree: Subtree) -> Solved | None: ...
     def save(self, subtree: Subtree, solved: Solved) -> None: ...
-
-
-class Leaves(Protocol):
-    def __getitem__(self, leaf: int, /) -> Layout: ...
 
 
 class Workplace(NamedTuple):
@@ -63,7 +60,6 @@ class _Merger:
 
     objective: Objective
     leaves: Leaves
-    leaf_count: int
     method: Method
 
     def run(
@@ -71,7 +67,7 @@ class _Merger:
     ) -> Outcome:
         """Solve the merges, or replay known ones. Also returns the `self_score` of the subtree's leaves."""
         summaries, runner = dict(below), runner or Runner()
-        leaves = {node: self.leaves[node] for _, *pair in subtree.merges for node in pair if node < self.leaf_count}
+        leaves = {node: self.leaves[node] for node in subtree.leaves}
         members = np.concatenate([np.zeros(0, np.int64), *(layout.members for layout in leaves.values())])
         objective = self.objective.ready_for(members)
         paths, proved = [], known.proved if known else 0
@@ -95,8 +91,8 @@ def merge_up(
     tops, runner = tops or [len(tree.lengths) - 1], place.runner
     # In a large family the hardest few merges in a thousand would take most of the time, so it gives up on them sooner.
     effort = min(max(2e13 / len(objective.family) ** 2, 2e6), 4e9)
-    merger = _Merger(objective, leaves, tree.leaves, replace(place.method, effort=effort))
-    subtrees = cut(tree, tops, min(max(tree.leaves // 32, 1), 96))
+    merger = _Merger(objective, leaves, replace(place.method, effort=effort))
+    subtrees = cut(tree, tops, min(max(tree.leaves // 16, 1), 200))
     submit: Submit = functools.partial(runner.submit, functools.partial(merger.run, runner=runner))
     if place.cluster:
         submit = functools.partial(place.cluster.submit, _Merger.run, place.cluster.share(merger))
@@ -105,9 +101,8 @@ def merge_up(
     score = sum(objective.summary_score(summaries[top]) for top in tops if top in summaries) - own
     if tree.leaves == 1:
         score = objective.score(leaves[0])
-    children = tree.children.tolist()
-    layouts = [_place_rows(top, leaves, children, paths) for top in tops]
-    return Merges(layouts, score, len(paths), sum(part.proved for part in solved.values()))
+    proved = sum(part.proved for part in solved.values())
+    return Merges(leaves.merged(tree, tops, paths), score, len(paths), proved)
 
 
 def _schedule(
@@ -118,9 +113,9 @@ def _schedule(
     slots = cluster.slots if cluster else runner.threads
     by_root = {subtree.root: subtree for subtree in subtrees}
     above = {need: subtree for subtree in subtrees for need in subtree.needs}
-    way: dict[int, int] = {}
+    way: dict[int, float] = {}
     for subtree in reversed(subtrees):
-        way[subtree.root] = len(subtree.merges) + (way[above[subtree.root].root] if subtree.root in above else 0)
+        way[subtree.root] = subtree.cost + (way[above[subtree.root].root] if subtree.root in above else 0)
     ready = sorted((-way[subtree.root], subtree.root) for subtree in subtrees if not subtree.needs)
     running: dict[Future[Outcome], tuple[Subtree, bool]] = {}
     summaries, solved, own = dict[int, Summary](), dict[int, Solved](), dict[int, float]()
@@ -141,23 +136,3 @@ def _schedule(
             done += len(subtree.merges)
             runner.progress("merges", done, total)
     return summaries, solved, sum(own[root] for root in by_root)
-
-
-def _place_rows(top: int, leaves: Leaves, children: list[list[int]], paths: dict[int, Path]) -> Layout:
-    if top not in paths:
-        return leaves[top].in_member_order()
-    rows: dict[int, Places] = {}
-    stack = [(top, np.arange(len(paths[top]), dtype=np.int32))]
-    while stack:
-        node, columns = stack.pop()
-        if node in paths:
-            left, right = children[node - len(children) - 1]
-            below = [(left, columns[paths[node] != MOVE_B]), (right, columns[paths[node] != MOVE_A])]
-            stack += sorted(below, reverse=True)  # a leaf goes first, so that a ladder leaves nothing on the stack
-        else:
-            leaf = leaves[node]
-            places, start = columns[leaf.places], leaf.start.tolist()
-            rows.update((member, places[start[k] : start[k + 1]]) for k, member in enumerate(leaf.members.tolist()))
-    members = sorted(rows)
-    ordered = [rows[member] for member in members]
-    return Layout(np.array(members), starts_of([len(row) for row in ordered]), np.concatenate(ordered), len(paths[top]))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from exact.jit import inlined, kernel
 from profalign.family import Codes, Family
 from profalign.layout import Ints, Layout, Places, starts_of
+from profalign.tree.leaves import Leaves
 
 SOURCE, OFFSET, CUT, SKIPPED = 0, 1, 2, 3  # letter i lies at OFFSET + i in the source, plus SKIPPED from CUT on
 MOST_CANDIDATES = 48  # for one word; in a huge family a copy may go unnoticed, and is then aligned like any sequence
@@ -49,37 +50,36 @@ class Copies:
     def leaders(self) -> Ints:
         return np.flatnonzero(self.leader == np.arange(len(self.leader)))
 
+    @functools.cached_property
+    def leaves(self) -> Leaves:
+        """Leaf k is `leaders[k]` with its followers."""
+        start, leaf = starts_of(self.lengths), np.searchsorted(self.leaders, self.leader)
+        places = _places_in_leaders(self.links, start, np.argsort(-self.lengths, kind="stable"))
+        members = np.argsort(leaf, kind="stable")
+        return Leaves(start, places, members, starts_of(np.bincount(leaf)), self.lengths[self.leaders])
+
     def places(self, member: int) -> Places:
         """Where each letter lies in the leader."""
-        places = np.arange(self.lengths[member], dtype=np.int32)
-        while self.links[member, SOURCE] != member:
-            member, offset, cut, skipped = self.links[member].tolist()
-            places += np.where(places < cut, offset, offset + skipped).astype(np.int32)
-        return places
-
-    @functools.cached_property
-    def followers(self) -> dict[int, list[int]]:
-        followers: dict[int, list[int]] = {}
-        for member in np.flatnonzero(self.leader != np.arange(len(self.leader))).tolist():
-            followers.setdefault(int(self.leader[member]), []).append(member)
-        return followers
+        return self.leaves.places[self.leaves.start[member] : self.leaves.start[member + 1]]
 
     def reseated(self, layout: Layout) -> Layout:
         """The alignment of all the sequences, with each copy put back under its leader."""
         places = layout.places.copy()
-        for leader, followers in self.followers.items():
-            for member in followers:
-                places[layout.start[member] : layout.start[member + 1]] = layout.row(leader)[self.places(member)]
+        for member in np.flatnonzero(self.leader != layout.members).tolist():
+            leader = layout.row(self.leader[member])
+            places[layout.start[member] : layout.start[member + 1]] = leader[self.places(member)]
         return Layout.compact(layout.members, layout.start, places)
 
-    def __getitem__(self, leaf: int) -> Layout:
-        """That leader with its followers."""
-        leader = int(self.leaders[leaf])
-        if not (followers := self.followers.get(leader)):
-            return Layout.single(leader, int(self.lengths[leader]))
-        members = np.array([leader, *followers])
-        places = np.concatenate([self.places(member) for member in members])
-        return Layout(members, starts_of(self.lengths[members]), places, int(self.lengths[leader]))
+
+@kernel
+def _places_in_leaders(links: Ints, start: Ints, sources_first: Ints) -> Places:
+    places = np.empty(start[-1], np.int32)
+    for member in sources_first:
+        source, link = links[member, SOURCE], links[member]
+        for i in range(start[member + 1] - start[member]):
+            at = start[source] + link[OFFSET] + i + (link[SKIPPED] if i >= link[CUT] else 0)
+            places[start[member] + i] = i if source == member else places[at]
+    return places
 
 
 @kernel
