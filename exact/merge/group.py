@@ -43,6 +43,25 @@ class Letters(NamedTuple):
 
 
 @kernel
+def take_rows(letters: Letters, rows: NDArray[np.int64]) -> Letters:
+    start, size = np.zeros(len(rows) + 1, np.int64), letters.context.shape[1]
+    for k in range(len(rows)):
+        start[k + 1] = start[k] + letters.start[rows[k] + 1] - letters.start[rows[k]]
+    codes, context = np.empty(start[-1], np.uint8), np.empty((start[-1], size), np.float32)
+    gap_costs = np.empty((start[-1] + len(rows), 2))
+    for k in range(len(rows)):
+        first, length = letters.start[rows[k]], start[k + 1] - start[k]
+        for i in range(length):
+            codes[start[k] + i] = letters.codes[first + i]
+            for d in range(size):
+                context[start[k] + i, d] = letters.context[first + i, d]
+        for i in range(length + 1):
+            for kind in range(2):
+                gap_costs[start[k] + k + i, kind] = letters.gap_costs[first + rows[k] + i, kind]
+    return Letters(start, codes, context, gap_costs)
+
+
+@kernel
 def own_scores(letters: Letters, matrix: Floats) -> Floats:
     """What each row scores against itself, unweighted."""
     scores = np.zeros(len(letters.start) - 1)

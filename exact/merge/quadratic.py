@@ -1,4 +1,4 @@
-"""A whole merge in one compiled call, with the bound table held in full."""
+"""A whole merge, with the bound table held in full."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class Settings(NamedTuple):
     dominance: bool
     bound: bool
     cap: int
-    budget: float
+    effort: float  # the search's budget is this, plus one for each cell
     beam: int
     known_score: float  # of a merge that the caller already has
 
@@ -48,17 +48,18 @@ def solve(
     follow(problem, table, settings.counts, walk)
     path, score = walk.path[: walk.cursor[3]].copy(), walk.score[0]
     # Most merges end within the short search. For the others, its beam finds a better incumbent for the long one.
-    budget = min(SHORT_SEARCH * (m + n), settings.budget) if settings.bound else settings.budget
+    full_budget = settings.effort + (m + 1) * (n + 1)
+    budget = min(SHORT_SEARCH * (m + n), full_budget) if settings.bound else full_budget
     while settings.counts == EXACT:
         threshold = max(score, settings.known_score) - lanes.slack if settings.bound else -np.inf
-        beam = settings.beam if budget == settings.budget else SHORT_BEAM
+        beam = settings.beam if budget == full_budget else SHORT_BEAM
         pruning, flat = Pruning(threshold, settings.dominance, settings.cap, budget, beam), np.zeros(0, np.int32)
         seed, tally = seed_row(problem, zero, 0.0, zero + MOVE_BOTH, flat), new_tally()
         row, links = sweep(problem, table, pruning, (zero, m + 1, zero == 0), seed, tally)
         entry = best_entry(problem, m, n, row, flat)
         if entry >= 0 and row.scores[entry, SCORE] > score:
             path, score = trace_back(links, row, entry), row.scores[entry, SCORE]
-        if budget == settings.budget or tally[CUT] + lanes.slack <= max(score, settings.known_score):
+        if budget == full_budget or tally[CUT] + lanes.slack <= max(score, settings.known_score):
             break
-        budget = settings.budget
+        budget = full_budget
     return path, score, suffix_bound(table, 0, 0, MOVE_BOTH), lanes.slack, tally

@@ -18,6 +18,7 @@ STATE, LINK, RELAY = 0, 1, 2  # fields of `Row.tags`: bound state; 4 * parent no
 FIRST_CELL, END_CELL, FIRST_NODE = 0, 1, 2  # fields of `Row.extent`
 # Fields of a tally. No shape lost to the cap or the beam had a bound above CUT: a result that reaches it is proved.
 CUT, CELLS, SHAPES, LONGEST, WORK, BEAM = 0, 1, 2, 3, 4, 5
+TALLY_FIELDS = 6
 NEXT_ROW, NODES = 0, 1  # fields of a sweep's cursor
 BEAM_CAP = 2
 
@@ -42,7 +43,7 @@ class Pruning(NamedTuple):
 
 @kernel
 def new_tally() -> Floats:
-    tally = np.zeros(6)
+    tally = np.zeros(TALLY_FIELDS)
     tally[CUT], tally[BEAM] = -np.inf, np.inf
     return tally
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.merge import quadratic, search
+from exact.merge import batch, quadratic, search
 from exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Floats, Group, Path
 from exact.merge.heuristics import EXACT, OPTIMISTIC, PESSIMISTIC
 from exact.merge.linear import LinearSolver
@@ -53,34 +53,54 @@ def merge(
     poll: Callable[[], None] = lambda: None,
 ) -> Merged:
     """The incumbent, a path with its score, is returned unless a better one is found. `poll` may raise to stop."""
-    if support is NO_SUPPORT and should_swap(a, b):
-        merged = merge(b, a, matrix, method, support, incumbent and (swap(incumbent[0]), incumbent[1]), poll)
-        return merged._replace(path=swap(merged.path))
-    cells = len(a.columns) * len(b.columns)
-    exact = method.counts == "exact"
-    settings = quadratic.Settings(
-        core_share=CORE_SHARE if exact else 0.0,
-        counts=_COUNTS[method.counts],
-        dominance=method.pruning in ("both", "dominance"),
-        bound=method.pruning in ("both", "bound"),
-        cap=method.cap,
-        budget=method.effort + cells,
-        beam=method.beam,
-        known_score=incumbent[1] if incumbent else -np.inf,
-    )
+    settings, cells = _settings(method, incumbent[1] if incumbent else -np.inf), len(a.columns) * len(b.columns)
     linear = method.space == "linear" or (method.space == "auto" and cells > method.table_cells)
-    if linear or method.counts == "pessimistic":
-        path, score, presumed, upper, tally = _solve_in_blocks(a, b, matrix, support, settings, method, poll)
+    if not linear and method.counts != "pessimistic":
+        _, (path,), (outcome,) = batch.solve_all(batch.ONE_MERGE, (a, b), matrix, support, settings, cells)
+        (score, presumed, upper), tally = outcome[: batch.TALLY].tolist(), outcome[batch.TALLY :]
+    elif support is NO_SUPPORT and should_swap(a, b):
+        path, score, presumed, upper, tally = _solve_in_blocks(b, a, matrix, support, settings, method, poll)
+        path = swap(path)
     else:
-        path, score, presumed, slack, tally = quadratic.solve(a, b, matrix, support, settings)
-        upper = min(presumed, tally[search.CUT] if exact else np.inf) + slack
+        path, score, presumed, upper, tally = _solve_in_blocks(a, b, matrix, support, settings, method, poll)
     if incumbent and score <= incumbent[1] + _rounding(score):
         path, score = incumbent
-    proved = bool(exact and upper <= score + _rounding(score))
+    proved = _is_proved(method, score, upper)
     cut, visited, shapes, longest, *_ = tally.tolist()
     bound = score if proved else max(float(upper), score)
     gain, counts = score - settings.known_score, (int(visited), int(shapes), int(longest))
     return Merged(path, score, bound, proved, gain, presumed, *counts, cut > -np.inf, linear)
+
+
+def merge_all(
+    steps: batch.Batch, given: list[Group], matrix: Floats, method: Method
+) -> tuple[Group, list[Path], int] | None:
+    """The last group, the paths that `merge` would give, and how many are proved. None if one needs linear space."""
+    if method.space == "linear" or method.counts == "pessimistic":
+        return None
+    first, second, *_ = *given, batch.NO_GROUP, batch.NO_GROUP
+    settings = _settings(method, -np.inf)
+    group, paths, outcomes = batch.solve_all(steps, (first, second), matrix, NO_SUPPORT, settings, method.table_cells)
+    if len(paths) < len(outcomes):
+        return None
+    return group, paths, sum(_is_proved(method, *pair) for pair in outcomes[:, [batch.SCORE, batch.UPPER]].tolist())
+
+
+def _settings(method: Method, known_score: float) -> quadratic.Settings:
+    return quadratic.Settings(
+        core_share=CORE_SHARE if method.counts == "exact" else 0.0,
+        counts=_COUNTS[method.counts],
+        dominance=method.pruning in ("both", "dominance"),
+        bound=method.pruning in ("both", "bound"),
+        cap=method.cap,
+        effort=float(method.effort),
+        beam=method.beam,
+        known_score=known_score,
+    )
+
+
+def _is_proved(method: Method, score: float, upper: float) -> bool:
+    return bool(method.counts == "exact" and upper <= score + _rounding(score))
 
 
 def should_swap(a: Group, b: Group) -> bool:
@@ -120,7 +140,7 @@ def _solve_in_blocks(
     if settings.counts == EXACT:
         threshold = max(score, settings.known_score) - solver.lanes.slack if settings.bound else -np.inf
         found = solver.best_path(
-            search.Pruning(threshold, settings.dominance, settings.cap, settings.budget, settings.beam)
+            search.Pruning(threshold, settings.dominance, settings.cap, settings.effort + cells, settings.beam)
         )
         if found is not None and (found_score := path_score(problem, found)) > score:
             path, score = found, found_score

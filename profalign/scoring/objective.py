@@ -7,17 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exact.merge import group, solver
+from exact.merge.batch import Batch
 from exact.merge.group import Floats, Group, Letters, Path
 from exact.merge.shapes import diagonal
 from exact.merge.side import NO_SUPPORT, Support, through_matrix
 from exact.merge.solver import Merged, Method
 from profalign.family import Family
-from profalign.layout import Ints, Layout, starts_of
+from profalign.layout import Ints, Layout, ranges, starts_of
 from profalign.posterior import anchors
 from profalign.posterior.anchors import Sparse
 from profalign.posterior.support import SupportTerm
 from profalign.runner import Runner
 from profalign.scoring.schemes import GapCosts, MatrixScheme, Scheme
+from profalign.tree.leaves import Leaves
 
 KEPT_LETTERS = 500_000  # up to here, every letter's features are computed once and kept
 CHUNK_LETTERS = 100_000
@@ -39,33 +41,24 @@ class Objective:
     parameters: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._kept: dict[int, Letters] = {}
-        self._own_scores: dict[int, float] = {}
+        self._kept: tuple[Ints, Letters] | None = None  # members in ascending order, and their letters
         if len(self.family.text) <= KEPT_LETTERS:
-            self._keep(np.arange(len(self.family)))
+            self._kept = np.arange(len(self.family)), self.scheme.letters(self.family)
 
     def ready_for(self, members: Ints) -> "Objective":
         """The same objective, holding what some rows need, for a task that will ask for it more than once."""
         ready = copy.copy(self)
-        if not self._kept and (self.family.start[members + 1] - self.family.start[members]).sum() <= KEPT_LETTERS:
-            ready._keep(members)
+        if not self._kept and self._letter_count(members) <= KEPT_LETTERS:
+            ready._kept = np.sort(members), self.letters(np.sort(members))
         return ready
 
-    def _keep(self, members: Ints) -> None:
-        start, codes, context, gap_costs = letters = self.scheme.letters(self.family.take(members))
-        self._own_scores = dict(zip(members.tolist(), group.own_scores(letters, self.scheme.matrix).tolist()))
-        self._kept = {
-            member: Letters(np.array([0, end - at]), codes[at:end], context[at:end], gap_costs[at + k : end + k + 1])
-            for k, (member, at, end) in enumerate(zip(members.tolist(), start.tolist(), start[1:].tolist()))
-        }
+    def _letter_count(self, members: Ints) -> int:
+        return int((self.family.start[members + 1] - self.family.start[members]).sum())
 
     def letters(self, members: Ints) -> Letters:
-        if not self._kept or not len(members):
-            return self.scheme.letters(self.family.take(members))
-        if len(members) == 1:
-            return self._kept[members[0]]
-        _, *fields = zip(*(self._kept[member] for member in members.tolist()))
-        return Letters(starts_of([len(codes) for codes in fields[0]]), *map(np.concatenate, fields))
+        if self._kept:
+            return group.take_rows(self._kept[1], np.searchsorted(self._kept[0], members))
+        return self.scheme.letters(self.family.take(members))
 
     def gap_open(self, member: int) -> Floats:
         """By slot: the cost of a gap after that many letters."""
@@ -113,6 +106,19 @@ class Objective:
         incumbent = None if present is None else (present, solver.score_of(*problem, support, present))
         return solver.merge(*problem, method, support, incumbent, runner.poll)
 
+    def merge_all(
+        self, given: list[Summary], leaves: Leaves, chosen: Ints, steps: Ints, method: Method
+    ) -> tuple[Summary, list[Path], int] | None:
+        """Merges and joins numbered as in a `Batch`, with the same results to the bit. None if they are not small."""
+        members = leaves.members_of(chosen)
+        if self.support or self._letter_count(members) > CHUNK_LETTERS:
+            return None
+        rows = self.letters(members), self.weights[members], leaves.places[ranges(leaves.start, members)]
+        first_row = starts_of(leaves.first_member[chosen + 1] - leaves.first_member[chosen])
+        batch = Batch(steps, *rows, first_row, leaves.widths[chosen], self.scheme.features)
+        merged = solver.merge_all(batch, [summary.group for summary in given], self.scheme.matrix, method)
+        return merged and (Summary(merged[0], None), *merged[1:])
+
     def score(self, layout: Layout) -> float:
         return self.summary_score(self.summary(layout)) - self.self_score(layout.members)
 
@@ -126,11 +132,7 @@ class Objective:
         """Half of what the rows would score against themselves."""
         total = 0.0
         for part in np.array_split(members, 1 + len(members) // 256):
-            if self._kept:
-                scores = np.array([self._own_scores[member] for member in part.tolist()])
-            else:
-                scores = group.own_scores(self.letters(part), self.scheme.matrix)
-            total += (scores * self.weights[part] ** 2).sum()
+            total += (group.own_scores(self.letters(part), self.scheme.matrix) * self.weights[part] ** 2).sum()
             if self.support:
                 total += self.support.self_support(part, self.weights[part])
         return float(total / 2)

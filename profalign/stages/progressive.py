@@ -66,14 +66,16 @@ class _Merger:
         self, subtree: Subtree, below: dict[int, Summary], known: Solved | None, runner: Runner | None = None
     ) -> Outcome:
         """Solve the merges, or replay known ones. Also returns the `self_score` of the subtree's leaves."""
+        leaves = np.array(subtree.leaves, np.int64)
+        members = self.leaves.members_of(leaves)
+        objective, given = self.objective.ready_for(members), [below[need] for need in subtree.needs]
+        if not known and (batch := objective.merge_all(given, self.leaves, leaves, subtree.steps(), self.method)):
+            return batch[0], Solved(*batch[1:]), objective.self_score(members)
         summaries, runner = dict(below), runner or Runner()
-        leaves = {node: self.leaves[node] for node in subtree.leaves}
-        members = np.concatenate([np.zeros(0, np.int64), *(layout.members for layout in leaves.values())])
-        objective = self.objective.ready_for(members)
         paths, proved = [], known.proved if known else 0
         for index, (node, *pair) in enumerate(subtree.merges):
             runner.poll()
-            a, b = (objective.summary(leaves[child]) if child in leaves else summaries.pop(child) for child in pair)
+            a, b = (summaries.pop(child, None) or objective.summary(self.leaves[child]) for child in pair)
             if known:
                 paths.append(known.paths[index])
             else:
@@ -92,7 +94,7 @@ def merge_up(
     # In a large family the hardest few merges in a thousand would take most of the time, so it gives up on them sooner.
     effort = min(max(2e13 / len(objective.family) ** 2, 2e6), 4e9)
     merger = _Merger(objective, leaves, replace(place.method, effort=effort))
-    subtrees = cut(tree, tops, min(max(tree.leaves // 16, 1), 200))
+    subtrees = cut(tree, tops, min(max(tree.leaves // 16, 1), 160))
     submit: Submit = functools.partial(runner.submit, functools.partial(merger.run, runner=runner))
     if place.cluster:
         submit = functools.partial(place.cluster.submit, _Merger.run, place.cluster.share(merger))

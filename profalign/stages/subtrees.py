@@ -3,6 +3,10 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from exact.merge.batch import GIVEN
+from profalign.layout import Ints
 from profalign.tree.tree import Tree
 from profalign.tree.walks import subtree_sizes
 
@@ -14,7 +18,13 @@ class Subtree(NamedTuple):
     cost: float  # a guess, in merges of two sequences
     merges: list[tuple[int, int, int]]  # node, left, right; children first, and the larger child before the smaller
     leaves: list[int]
-    needs: list[int]  # the roots of the subtrees below
+    needs: list[int]  # the roots of the subtrees below; at most GIVEN
+
+    def steps(self) -> Ints:
+        """The merges, with nodes numbered as in a `Batch`."""
+        number = {node: k for k, node in enumerate([*self.leaves, *(merge[0] for merge in self.merges)], GIVEN)}
+        number |= {node: k for k, node in enumerate(self.needs)}
+        return np.array([(number[left], number[right]) for _, left, right in self.merges])
 
 
 def cut(tree: Tree, tops: list[int], least_cost: int) -> list[Subtree]:
@@ -23,14 +33,21 @@ def cut(tree: Tree, tops: list[int], least_cost: int) -> list[Subtree]:
     The top merges of a large family are by far its slowest. Each is a subtree, so that it waits only for its own input.
     """
     children, sizes, count = tree.children.tolist(), subtree_sizes(tree), tree.leaves
-    pending, roots, ends = [0.0] * count, {}, set(tops)
+    costs, needs, roots, ends = [0.0] * len(sizes), [0] * len(sizes), dict[int, Subtree](), set(tops)
+
+    def close(node: int) -> None:
+        roots[node], costs[node], needs[node] = Subtree(node, costs[node], [], [], []), 0.0, 1
+
     for node, (left, right) in enumerate(children, count):
-        cost = pending[left] + pending[right] + 0.75 + math.sqrt(sizes[left] * sizes[right]) / 4
         if left in ends or right in ends:
             ends.add(node)
-        elif cost >= least_cost or node in ends:
-            roots[node], cost = Subtree(node, cost, [], [], []), 0.0
-        pending.append(cost)
+            continue
+        while needs[left] + needs[right] > GIVEN:
+            close(left if needs[left] > needs[right] else right)
+        costs[node] = costs[left] + costs[right] + 0.75 + math.sqrt(sizes[left] * sizes[right]) / 4
+        needs[node] = needs[left] + needs[right]
+        if costs[node] >= least_cost or node in ends:
+            close(node)
     for root, subtree in roots.items():
         stack = [root]
         while stack:

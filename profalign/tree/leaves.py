@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact.jit import kernel
-from profalign.layout import Ints, Layout, Places, starts_of
+from profalign.layout import Ints, Layout, Places, ranges, starts_of
 from profalign.tree.tree import Tree
 from profalign.tree.walks import subtree_sizes
 
@@ -40,6 +40,9 @@ class Leaves:
             return _some_rows(members, self.start, self.places, width)
         places = self.places[self.start[members[0]] : self.start[members[0] + 1]]
         return Layout(members, np.array([0, len(places)]), places, width)
+
+    def members_of(self, leaves: Ints) -> Ints:
+        return self.members[ranges(self.first_member, leaves)]
 
     def merged(self, tree: Tree, tops: list[int], paths: dict[int, Path]) -> list[Layout]:
         """The alignment below each top node, with its rows in input order. Every leaf is below one of them."""

@@ -1,0 +1,87 @@
+"""Many merges in one compiled call, so that small ones spend no time in Python and hold no lock.
+
+A single merge comes this way too: the solver is slow to compile, and so is compiled once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.jit import inlined, kernel
+from exact.merge.group import MOVE_BOTH, Floats, Group, Letters, Path, join, summarise, take_rows
+from exact.merge.heuristics import EXACT
+from exact.merge.quadratic import Settings, solve
+from exact.merge.search import CUT, TALLY_FIELDS
+from exact.merge.side import Support
+
+Ints = NDArray[np.int64]
+GIVEN = 2
+SCORE, PRESUMED, UPPER, TALLY = 0, 1, 2, 3  # fields of an outcome; no merge scores more than UPPER
+
+
+class Batch(NamedTuple):
+    """Groups are numbered: the GIVEN ones, then the leaves, then the result of each step."""
+
+    steps: Ints  # [merges, 2] the groups to merge; none is used twice
+    letters: Letters  # of the leaves' rows
+    weights: Floats  # [rows]
+    places: NDArray[np.int32]  # [letters] the column within the leaf
+    first_row: Ints  # [leaves + 1]
+    widths: Ints  # [leaves]
+    features: int
+
+
+_NO_LETTERS = Letters(np.zeros(1, np.int64), np.zeros(0, np.uint8), np.zeros((0, 0), np.float32), np.zeros((0, 2)))
+ONE_MERGE = Batch(
+    np.array([[0, 1]]), _NO_LETTERS, np.zeros(0), np.zeros(0, np.int32), np.zeros(1, np.int64), np.zeros(0, np.int64), 0
+)
+NO_GROUP = Group(np.zeros((0, 0)), np.zeros((0, 2), np.int32), np.zeros((0, 2)))
+
+
+@kernel
+def solve_all(
+    batch: Batch, given: tuple[Group, Group], matrix: Floats, support: Support, settings: Settings, most_cells: int
+) -> tuple[Group, list[Path], Floats]:
+    """The last group made, and each step's path and outcome. It stops short of a table above `most_cells`."""
+    groups, paths, outcomes = [given[0], given[1]], [], np.empty((len(batch.steps), TALLY + TALLY_FIELDS))
+    for step in range(len(batch.steps)):
+        a, b = _take(batch, groups, batch.steps[step, 0]), _take(batch, groups, batch.steps[step, 1])
+        if len(a.columns) * len(b.columns) > most_cells:
+            break
+        swapped = len(support.start) == 0 and len(b.runs) > len(a.runs)
+        path, score, presumed, slack, tally = solve(b if swapped else a, a if swapped else b, matrix, support, settings)
+        if swapped:
+            _swap(path)
+        upper = min(presumed, tally[CUT]) if settings.counts == EXACT else presumed
+        _note(outcomes[step], score, presumed, upper + slack, tally)
+        paths.append(path)
+        groups.append(join(a, b, path))
+    return groups.pop(), paths, outcomes
+
+
+@kernel
+def _take(batch: Batch, groups: list[Group], number: int) -> Group:
+    """A leaf is summarised only now, and any other group is let go, so that few are held at once."""
+    leaf = number - GIVEN
+    if 0 <= leaf < len(batch.widths):
+        first, end = batch.first_row[leaf], batch.first_row[leaf + 1]
+        places = batch.places[batch.letters.start[first] : batch.letters.start[end]]
+        letters = take_rows(batch.letters, np.arange(first, end))
+        return summarise(letters, batch.weights[first:end], places, batch.widths[leaf], batch.features)
+    index = number if leaf < 0 else number - len(batch.widths)
+    group, groups[index] = groups[index], groups[0]
+    return group
+
+
+@inlined
+def _swap(path: Path) -> None:
+    for k in range(len(path)):
+        path[k] = MOVE_BOTH if path[k] == MOVE_BOTH else MOVE_BOTH - path[k]
+
+
+@inlined
+def _note(outcome: Floats, score: float, presumed: float, upper: float, tally: Floats) -> None:
+    outcome[SCORE], outcome[PRESUMED], outcome[UPPER] = score, presumed, upper
+    for field in range(TALLY_FIELDS):
+        outcome[TALLY + field] = tally[field]
