@@ -9,15 +9,17 @@ from typing import Any
 from numba import types
 from numba.core import compiler, compiler_machinery, ir, typed_passes
 
+_TUPLE: Any = types.BaseTuple
+
 
 def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned(part) for part in index])
+    if isinstance(index, _TUPLE):
+        return _TUPLE.from_types([_unsigned(part) for part in index])
     return types.uintp if isinstance(index, types.Integer) else index
 
 
 def _has_negative_constant(index: Any) -> bool:
-    if isinstance(index, tuple | types.BaseTuple):
+    if isinstance(index, (tuple, _TUPLE)):
         return any(map(_has_negative_constant, index))
     value = getattr(index, "literal_value", index)
     return isinstance(value, int) and value < 0

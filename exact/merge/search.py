@@ -81,7 +81,7 @@ def sweep(
 
     rows: (first, end, is_seed). `previous` is the row before the first, or else the first row's seed.
     """
-    first, end, is_seed = rows
+    first, end, _ = rows
     capacity = 64
     row, spare = _new_row(problem, capacity), _new_row(problem, capacity)
     links, cursor = np.empty(8 * (end - first) + capacity, np.int64), np.zeros(2, np.int64)

@@ -26,7 +26,7 @@ from exact.vector import (
 
 Singles = NDArray[np.float32]
 Floats = NDArray[np.float64]
-CUTOFF = 0.01
+CUTOFF = 0.05  # keeping less likely pairs cost half as much time again, and gained no accuracy
 RESCALE_EVERY = 8
 FLOOR = 1e-240  # the least weight of a start or an end: no subnormals, and both passes see the same model
 ANY, SHORT, LONG = 0, 1, 2  # a state's lines: all that can precede a match, and the two gaps that run down

@@ -75,7 +75,7 @@ class _Merger:
         paths, proved = [], known.proved if known else 0
         for index, (node, *pair) in enumerate(subtree.merges):
             runner.poll()
-            a, b = (summaries.pop(child, None) or objective.summary(self.leaves[child]) for child in pair)
+            a, b = (summaries.pop(k) if k in summaries else objective.summary(self.leaves[k]) for k in pair)
             if known:
                 paths.append(known.paths[index])
             else:

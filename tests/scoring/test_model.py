@@ -12,6 +12,7 @@ from profalign.family import Family
 from profalign.layout import Layout
 from profalign.posterior import clades, profiles
 from profalign.posterior.anchors import Sparse, join, product, row_numbers, transpose
+from profalign.posterior.forward_backward import CUTOFF
 from profalign.runner import Runner
 from profalign.scoring.model import built_in_model
 
@@ -84,8 +85,8 @@ def test_posteriors_equal_enumeration(seed):
     draw = random.Random(seed)
     x, y = ("".join(draw.choices("WCGLD", k=draw.randint(*sizes))) for sizes in ((1, 5), (6, 10)))
     expected, found = enumerated_posteriors(built_in_model("protein"), x, y), posteriors_of(x, y)
-    np.testing.assert_allclose(found[expected > 0.0101], expected[expected > 0.0101], rtol=2e-3)
-    assert not found[expected < 0.0099].any()
+    np.testing.assert_allclose(found[expected > 1.01 * CUTOFF], expected[expected > 1.01 * CUTOFF], rtol=2e-3)
+    assert not found[expected < 0.99 * CUTOFF].any()
 
 
 def test_long_posteriors_neither_overflow_nor_depend_on_the_block_size(monkeypatch):
