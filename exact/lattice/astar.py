@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exact.bits import signed
 from exact.jit import tight_kernel
 from exact.lattice.best_first import BestFirst, search_with_growing_tables
-from exact.lattice.bits import signed
 from exact.lattice.guide import Guide
 from exact.lattice.heuristic import Heuristic
 from exact.lattice.lattice import IMPOSSIBLE, LETTERS, Lattice, face_of

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.bits import count_bits, signed
 from exact.jit import inlined, tight_kernel
-from exact.lattice.bits import count_bits, signed
 from exact.lattice.heuristic import Heuristic
 from exact.lattice.lattice import Lattice, Records, coordinate, record
 from exact.lattice.states import FINISHED, FULL, NONE, PAUSED, STATE_FIELDS, dominates, same_vertex, take_move

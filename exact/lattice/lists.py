@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.bits import signed
 from exact.jit import inlined, tight_kernel
-from exact.lattice.bits import signed
 from exact.lattice.lattice import Lattice, Records, coordinate, record
 from exact.lattice.states import NONE, STATE_FIELDS, dominates, same_vertex, take_move
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.bits import count_bits, lowest_bit, signed
 from exact.jit import inlined
-from exact.lattice.bits import count_bits, lowest_bit, signed
 from exact.lattice.lattice import OPEN, Lattice, Records, record
 
 NONE = -1

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.bits import signed
 from exact.jit import inlined, tight_kernel
-from exact.lattice.bits import signed
 from exact.lattice.heuristic import ABSENT, FACTOR_WIDTH, Heuristic, descend
 from exact.lattice.lattice import (
     EXTEND,

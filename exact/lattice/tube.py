@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.bits import count_bits, signed
 from exact.jit import inlined, tight_kernel
-from exact.lattice.bits import count_bits, signed
 from exact.lattice.heuristic import ABSENT, Heuristic
 from exact.lattice.lattice import Lattice, Records, last_vertex, record
 from exact.lattice.problem import Floats

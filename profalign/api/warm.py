@@ -1,5 +1,6 @@
 """Compile every kernel ahead of use, by running a tiny job of each kind."""
 
+import random
 from typing import Any
 
 import profalign
@@ -28,4 +29,8 @@ def compile_all() -> str:
             gaps = "linear" if is_frontier else "exact"
             profalign.solve(FAMILY[:5], algorithm=algorithm, gaps=gaps, heuristic=heuristic, **hard)
     profalign.solve(FAMILY, face_bound=5, **hard)
+    draw = random.Random(0)
+    unrelated = ["".join(draw.choices("ACDEFGHIKLMNPQRSTVWY", k=40)) for _ in range(5)]
+    profalign.solve(unrelated, **hard)  # hard enough for shifts
+    profalign.solve(unrelated[:4], heuristic="pairs", memory="550K", **hard)  # short enough of memory for relays
     return str(root)

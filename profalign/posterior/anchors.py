@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.bits import lowest_bit
 from exact.jit import inlined, kernel
 
 Floats = NDArray[np.float64]
@@ -49,8 +50,12 @@ def transpose(matrix: Sparse, width: int) -> Sparse:
 def product(left: Sparse, right: Sparse, width: int) -> Sparse:
     """The matrix product of non-negative matrices, with sorted rows."""
     start, total = np.zeros(len(left.start), np.int64), np.zeros(width)
-    index, values, count = np.empty(len(left.index) + width, np.int32), np.empty(len(left.index) + width), 0
-    touched = np.zeros(width // 8 + 1, np.bool_)  # by groups of eight, so that a scan can skip most of `total`
+    room = 0
+    for inner in left.index:
+        room += right.start[inner + 1] - right.start[inner]
+    room = min(room // 4, width * len(start) // 8) + width  # a guess; untouched pages are free
+    index, values, count = np.empty(room, np.int32), np.empty(room), 0
+    touched = np.zeros(width // 32 + 1, np.int64)  # a bit for each column, so that a scan can skip most of `total`
     for row in range(len(start) - 1):
         if count + width > len(index):
             index, values = np.concatenate((index, index)), np.concatenate((values, values))
@@ -63,22 +68,22 @@ def product(left: Sparse, right: Sparse, width: int) -> Sparse:
 
 
 @inlined
-def _add_row(matrix: Sparse, row: int, factor: float, total: Floats, touched: NDArray[np.bool_]) -> None:
-    for entry in range(np.uint64(matrix.start[row]), np.uint64(matrix.start[row + 1])):
-        column = np.uint32(matrix.index[entry])
+def _add_row(matrix: Sparse, row: int, factor: float, total: Floats, touched: Ints) -> None:
+    for entry in range(matrix.start[row], matrix.start[row + 1]):
+        column = int(matrix.index[entry])
         total[column] += factor * matrix.values[entry]
-        touched[np.uint32(column >> 3)] = True
+        touched[column >> 5] |= 1 << (column & 31)
 
 
 @inlined
-def _drain(total: Floats, touched: NDArray[np.bool_], index: NDArray[np.int32], values: Floats, count: int) -> int:
+def _drain(total: Floats, touched: Ints, index: NDArray[np.int32], values: Floats, count: int) -> int:
     for group in range(len(touched)):
-        if touched[group]:
-            touched[group] = False
-            for column in range(8 * group, min(8 * group + 8, len(total))):
-                index[count], values[count] = column, total[column]
-                count += total[column] > 0.0
-                total[column] = 0.0
+        word, touched[group] = touched[group], 0
+        while word:
+            column, word = 32 * group + lowest_bit(word), word & (word - 1)
+            index[count], values[count] = column, total[column]
+            count += total[column] > 0.0
+            total[column] = 0.0
     return count
 
 

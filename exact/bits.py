@@ -9,7 +9,7 @@ from numba.extending import intrinsic
 from exact.jit import inlined
 
 signed: Any = np.int64
-"""Kernels index with unsigned numbers, which need no test for a negative index, but must compute with signed ones."""
+"""numba turns a mix of signed and unsigned 64-bit numbers into a float, so kernels convert before they compute."""
 
 
 def _count_bits(_context: Any, _word: Any) -> Any:
