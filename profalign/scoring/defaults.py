@@ -20,7 +20,7 @@ PAIR_BONUS = 0.12  # the model's scores are for local alignment, and would leave
 OPENING_RESPONSE = 0.4  # the relative change of the opening cost for each nat of the model's offset
 
 # By mode: the most sequences that are each a clade; the most cells of posterior tables; cells to spend on refinement.
-MOST_CLADES = {"fast": 16, "auto": 40, "accurate": 56}
+MOST_CLADES = {"fast": 16, "auto": 40, "accurate": 150}
 POSTERIOR_CELLS = {"fast": 3e8, "auto": 3e8, "accurate": 5e9}
 REFINEMENT_CELLS = {"fast": 0.0, "auto": 1.5e7, "accurate": 1e8}
 LARGE_FAMILY_CLADES = 16
@@ -43,8 +43,8 @@ def clade_count(mode: str, lengths: Ints) -> int:
 
 
 def support_strength(clades: int, sequences: int) -> float:
-    """In nats. Posteriors lead where clades are single sequences, and context scores where they are deep profiles."""
-    return 1.5 + 10.5 * (clades / sequences) ** 2
+    """In nats. Posteriors lead among a few dozen single sequences, and context scores where profiles are deep."""
+    return 1.5 + 10.5 * (clades / sequences) ** 2 * min(50 / sequences, 1) ** 3
 
 
 def refinement_splits(mode: str, layout: Layout, clades: int) -> int:
