@@ -3,13 +3,17 @@
     python scripts/fit_costs.py BENCHMARKS/sabre BENCHMARKS/balifam100 --objective sp --held-out MODELS --folds 0 2
 
 It starts from the present defaults, and prints values for `profalign/scoring/defaults.py`. Each set counts equally.
+The DNA references are all coding and remote, so fit DNA with --simulated-dna, which adds a set of non-coding families.
 """
 
 import argparse
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from measuring import Case, accuracy, add_selection_flags, select
+from simulate import simulate, write_fasta
 
 import profalign
 
@@ -24,14 +28,33 @@ def mean_accuracy(sets: list[list[Case]], options: dict[str, Any]) -> float:
     return float(np.mean([np.mean([of(case) for case in cases]) for cases in sets]))
 
 
+def simulated_dna(folder: Path) -> list[Case]:
+    cases = []
+    for seed in range(24):
+        divergence, indel_rate = (0.15, 0.3, 0.5)[seed % 3], (0.04, 0.12)[seed % 2]
+        family = simulate(
+            12, 400, alphabet="dna", divergence=divergence, indel_rate=indel_rate, seed=seed, with_alignment=True
+        )
+        cases.append(Case(folder / f"{seed}.in", folder / f"{seed}.ref", {}))
+        write_fasta(cases[-1].source, family.names, family.sequences)
+        write_fasta(cases[-1].reference, family.names, family.rows or [])
+    return cases
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add_selection_flags(parser)
     parser.add_argument("--objective", default="sp")
     parser.add_argument("--matrix")
     parser.add_argument("--factors", type=float, nargs="+", default=[1.6, 1.25], help="the step of each pass")
+    parser.add_argument("--simulated-dna", action="store_true")
     args = parser.parse_args()
-    sets = [select(folder, args) for folder in args.sets]
+    with tempfile.TemporaryDirectory() as scratch:
+        simulated = [simulated_dna(Path(scratch))] if args.simulated_dna else []
+        fit([*(select(folder, args) for folder in args.sets), *simulated], args)
+
+
+def fit(sets: list[list[Case]], args: argparse.Namespace) -> None:
     fixed = {
         "objective": args.objective,
         "matrix": args.matrix,
@@ -50,6 +73,8 @@ def main() -> None:
             for step in (1 / factor, factor):
                 while costs[name] == before or (costs[name] > before) == (step > 1):
                     trial = costs | {name: round(costs[name] * step, 3)}
+                    if trial["terminal_extend"] > trial["gap_extend"]:  # that would tear fragments apart
+                        break
                     if (value := mean_accuracy(sets, fixed | trial)) < best + LEAST_GAIN:
                         break
                     best, costs = value, trial
