@@ -3,10 +3,11 @@
 python scripts/benchmark_exact.py ref1 BENCHMARKS        every problem of BAliBASE 1 Reference 1
 python scripts/benchmark_exact.py algorithms BENCHMARKS  the algorithms and heuristics side by side
 python scripts/benchmark_exact.py dna                    mean optimal costs of random DNA
-python scripts/benchmark_exact.py polish BENCHMARKS      what polishing gains and costs on bali3
+python scripts/benchmark_exact.py polish BENCHMARKS --held-out MODELS  what polishing gains and costs on bali3
 """
 
 import argparse
+import json
 import tempfile
 import time
 from collections.abc import Iterable
@@ -120,15 +121,16 @@ def polish(arguments: argparse.Namespace, _folder: Path) -> None:
     paths = [path for path in paths if path.stat().st_size <= arguments.most_bytes][:: arguments.every]
     options: dict[str, Any] = {"threads": 1, "confidence": False}
     profalign.refine(profalign.align(paths[0], polish=True, **options), **options)  # compiles
-    rows = []
+    rows, folds = [], json.loads((arguments.held_out / "folds.json").read_text())
     for path in paths:
         reference = path.parent.with_name("ref") / path.name
+        options["model"] = arguments.held_out / f"protein-{folds[f'bali3/{path.name}']['fold']}.npz"
         plain, plain_seconds = timed(profalign.align, path, polish=False, **options)
         polished, seconds = timed(profalign.align, path, polish=True, **options)
         converged = profalign.refine(plain, polish=False, **options)
         further = profalign.refine(converged, rounds=0, **options)
         stages = plain, polished, converged, further
-        accuracy = [profalign.score(stage, reference=reference, threads=1)["Q"] for stage in stages]
+        accuracy = [profalign.score(stage, reference=reference, objective="sp", threads=1)["Q"] for stage in stages]
         rows.append(
             [plain_seconds, seconds, *accuracy, *(stage.report["blocks_improved"] > 0 for stage in stages[1::2])]
         )
@@ -149,7 +151,10 @@ def main() -> None:
     parser.add_argument("--opening", type=int, nargs="+", choices=SIDE_BY_SIDE, default=[8, 0], help="side by side")
     parser.add_argument("--every", type=int, default=1, help="take every n-th family of bali3")
     parser.add_argument("--most-bytes", type=int, default=10**9, help="leave out larger families of bali3")
+    parser.add_argument("--held-out", type=Path, metavar="DIR", help="folds.json, with protein-K.npz")
     arguments = parser.parse_args()
+    if arguments.held_out is None and arguments.task == "polish":
+        parser.error("polish needs --held-out: the built-in model was trained on bali3")
     if arguments.benchmarks is None and arguments.task != "dna":
         parser.error("this task needs the benchmark folder")
     with tempfile.TemporaryDirectory() as folder:

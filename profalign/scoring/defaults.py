@@ -25,7 +25,7 @@ MOST_CLADES = {"fast": 16, "auto": 40, "accurate": 150}
 POSTERIOR_CELLS = {"fast": 3e8, "auto": 3e8, "accurate": 5e9}
 REFINEMENT_CELLS = {"fast": 0.0, "auto": 1.5e7, "accurate": 1e8}
 LARGE_FAMILY_CLADES = 16
-MOST_REFINED_ROWS = 150  # above this, refinement was not found to change accuracy
+MOST_REFINED_ROWS = 60  # above this the support is weak, and refinement raises the score but not the accuracy
 LONGEST_FOR_POSTERIORS = 5000  # in `auto`
 
 
