@@ -17,7 +17,7 @@ from profalign.formats.output import atomic_writer, check_destination
 from profalign.formats.text import label_of, read_text
 from profalign.records import load
 
-QUICK_CONFIDENCE_ROWS = 500  # past this, confidence takes minutes, so it waits for --estimate
+QUICK_CONFIDENCE_ROWS = 20_000  # confidence aligns the family again, so past this it waits for --estimate
 
 
 @click.command()
