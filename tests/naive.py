@@ -95,3 +95,11 @@ def longest_common_subsequence(x, y):
     for i, j in itertools.product(range(len(x)), range(len(y))):
         table[i + 1, j + 1] = table[i, j] + 1 if x[i] == y[j] else max(table[i, j + 1], table[i + 1, j])
     return table[-1, -1]
+
+
+def dense(matrix, width):
+    """A `Sparse` as an array."""
+    table = np.zeros((len(matrix.start) - 1, width))
+    for row, (first, end) in enumerate(itertools.pairwise(matrix.start)):
+        table[row, matrix.index[first:end]] = matrix.values[first:end]
+    return table

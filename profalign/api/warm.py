@@ -15,7 +15,8 @@ def compile_all() -> str:
     if (root := cache_root()) is None:
         raise OSError("no cache folder is writable; set PROFALIGN_CACHE to one that is")
     aligned = profalign.align(FAMILY, rounds=1, polish=True)
-    profalign.align(FAMILY, mode="fast")
+    for mode in ("fast", "accurate"):
+        profalign.align(FAMILY, mode=mode)
     profalign.add(aligned, ["MKVLWWAAGIVGLHWE", "MRVLYYAAGIVGLHWE"])
     for method in ("exact", "pessimistic"):
         profalign.merge(aligned.rows[:2], aligned.rows[2:], method=method, space="linear", matrix="BLOSUM62")

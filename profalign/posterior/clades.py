@@ -15,6 +15,7 @@ from profalign.layout import Ints, Layout, ranges, starts_of
 from profalign.posterior.anchors import Floats, Sparse, from_entries, row_numbers
 from profalign.posterior.forward_backward import Query, Targets, likely_pairs
 from profalign.posterior.profiles import clade_profile
+from profalign.posterior.smoothing import blended, smoothed
 from profalign.runner import Runner
 from profalign.scoring.model import Model
 
@@ -35,7 +36,10 @@ class Posteriors(NamedTuple):
         return np.maximum(1 - shared / (np.minimum.outer(lengths, lengths) + 1), 0)
 
 
-def clade_posteriors(model: Model, family: Family, clades: list[Layout], runner: Runner) -> Posteriors:
+def clade_posteriors(
+    model: Model, family: Family, clades: list[Layout], runner: Runner, twice: bool = False
+) -> Posteriors:
+    """`twice` adds a second pass, on profiles that are smoothed by the first. Two clades have nobody to borrow from."""
     profiles = runner.map(lambda layout: clade_profile(model, family, layout), clades)
     order = sorted(range(len(clades)), key=lambda clade: len(profiles[clade][1]))  # lanes of one length waste nothing
     queries = [profiles[clade][0] for clade in order]
@@ -46,8 +50,12 @@ def clade_posteriors(model: Model, family: Family, clades: list[Layout], runner:
         anchor = np.full(layout.width, start[-1], np.int32)
         anchor[columns] = first + np.arange(len(columns))
         anchor_of_letter[ranges(family.start, layout.members)] = anchor[layout.places]
-    pairs = all_pairs(model, queries, runner)
-    return Posteriors(pairs, np.repeat(order, np.diff(start)), len(clades), anchor_of_letter)
+    clade_of_anchor = np.repeat(order, np.diff(start))
+    first_pass = Posteriors(all_pairs(model, queries, runner), clade_of_anchor, len(clades), anchor_of_letter)
+    if not twice or len(clades) < 3:
+        return first_pass
+    queries = smoothed(queries, first_pass.pairs, 1 - first_pass.distances()[np.ix_(order, order)])
+    return first_pass._replace(pairs=blended(first_pass.pairs, all_pairs(model, queries, runner)))
 
 
 def all_pairs(model: Model, queries: list[Query], runner: Runner) -> Sparse:

@@ -6,12 +6,13 @@ import numpy as np
 
 from profalign.family import Family
 from profalign.layout import Ints, Layout
-from profalign.posterior.forward_backward import Query
+from profalign.posterior.forward_backward import Floats, Query, Singles
 from profalign.scoring.model import Model
 
 PROFILE_ROWS = 48  # a larger clade's profile is made from this many, evenly spread
 LEAST_FILLED = 0.4  # of the rows that reach a column
 SHARPENING = 0.8  # averaging shrinks the scores of a diverse profile, though it is the better evidence
+SCORE_SCALE = 1.12  # posteriors that are a little surer than the model give better alignments
 LOWEST_COST = 0.005  # no gap may gain, or values would grow without limit along a row
 
 
@@ -28,12 +29,16 @@ def clade_profile(model: Model, family: Family, layout: Layout) -> tuple[Query, 
         sums = np.bincount(cells.ravel(), values.ravel(), rows.width * fields).reshape(-1, fields)
         return sums[columns] / counts[columns, None]
 
-    profile = means(np.eye(len(model.matrix))[codes])
-    factor = 1 + SHARPENING * (1 - np.square(profile).sum() / max(len(profile), 1))
+    profile, context = sharpened(means(np.eye(len(model.matrix))[codes]), means(context), SHARPENING, SCORE_SCALE)
     slot_before = np.arange(len(codes)) + np.repeat(np.arange(len(rows.members)), np.diff(rows.start))
     costs = np.maximum(model.gap_costs + np.pad(means(offsets[slot_before]), ((0, 1), (0, 0))), LOWEST_COST)
-    profile, context = ((factor * array).astype(np.float32) for array in (profile, means(context)))
     return Query(profile, context, np.exp(-costs), math.exp(model.edge_bonus)), columns
+
+
+def sharpened(profile: Floats, context: Floats, sharpening: float, scale: float = 1.0) -> tuple[Singles, Singles]:
+    """Both, scaled up the more for a more diverse profile."""
+    factor = scale * (1 + sharpening * (1 - np.square(profile).sum() / max(len(profile), 1)))
+    return (factor * profile).astype(np.float32), (factor * context).astype(np.float32)
 
 
 def _reaching(rows: Layout) -> Ints:

@@ -43,6 +43,10 @@ def clade_count(mode: str, lengths: Ints) -> int:
     return min(len(lengths), by_size, max(int(by_cost), 4))
 
 
+def takes_second_pass(mode: str) -> bool:
+    return mode == "accurate"
+
+
 def support_strength(clades: int, sequences: int) -> float:
     """In nats. Posteriors lead among a few dozen single sequences, and context scores where profiles are deep."""
     return 1.5 + 10.5 * (clades / sequences) ** 2 * min(50 / sequences, 1) ** 3

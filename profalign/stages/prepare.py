@@ -97,7 +97,8 @@ class Setup:
 
     @_once
     def posteriors(self) -> Posteriors:
-        return clade_posteriors(self.model, self.family, self.clades.layouts, self.runner)
+        twice = defaults.takes_second_pass(self.scoring.mode)
+        return clade_posteriors(self.model, self.family, self.clades.layouts, self.runner, twice)
 
     @_once
     def objective(self) -> Objective:

@@ -6,23 +6,18 @@ from pathlib import Path
 import naive
 import numpy as np
 import pytest
+from naive import dense
 
 import profalign
 from profalign.family import Family
 from profalign.layout import Layout
 from profalign.posterior import clades, profiles
-from profalign.posterior.anchors import Sparse, join, product, row_numbers, transpose
+from profalign.posterior.anchors import Sparse, join, product, transpose
 from profalign.posterior.forward_backward import CUTOFF
 from profalign.runner import Runner
 from profalign.scoring.model import built_in_model
 
 MODEL_FILE = Path(profalign.__file__).parent / "scoring" / "models" / "protein.npz"
-
-
-def dense(matrix, width):
-    table = np.zeros((len(matrix.start) - 1, width))
-    table[row_numbers(matrix), matrix.index] = matrix.values
-    return table
 
 
 def sparse(table):
@@ -54,7 +49,9 @@ def enumerated_posteriors(model, x, y):
     for size in range(1, min(len(x), len(y)) + 1):
         for rows, columns in itertools.product(*(itertools.combinations(range(len(s)), size) for s in (x, y))):
             edges = (rows[0] == 0) + (columns[0] == 0) + (rows[-1] == len(x) - 1) + (columns[-1] == len(y) - 1)
-            matches = sum(model.matrix[p[i], q[j]] + u[i] @ v[j] for i, j in zip(rows, columns))
+            matches = profiles.SCORE_SCALE**2 * sum(
+                model.matrix[p[i], q[j]] + u[i] @ v[j] for i, j in zip(rows, columns)
+            )
             weight = math.exp(matches + edges * model.edge_bonus)
             for (i, j), (k, l) in itertools.pairwise(zip(rows, columns)):
                 weight *= gap(y_costs[j + 1], k - i - 1) * gap(x_costs[i + 1], l - j - 1) * (min(k - i, l - j) == 1)

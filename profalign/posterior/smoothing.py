@@ -1,0 +1,75 @@
+"""For a second pass of posteriors: each clade's profile borrows from the positions that the first pass aligned it with.
+
+A lone sequence thus becomes a profile of its relatives, which is better evidence about a distant one.
+"""
+
+import numpy as np
+
+from exact.jit import kernel
+from profalign.layout import Ints, starts_of
+from profalign.posterior.anchors import Floats, Sparse, product, row_numbers
+from profalign.posterior.forward_backward import Query
+from profalign.posterior.profiles import sharpened
+
+SHARPENING = 2.0  # more than for a clade's own profile, because these means are over more distant letters
+FIRST_PASS_SHARE = 0.3
+
+
+def smoothed(queries: list[Query], pairs: Sparse, similarity: Floats) -> list[Query]:
+    """Each position becomes the mean of its partners, itself included. `similarity` is between the queries."""
+    start = starts_of([len(query.profile) for query in queries])
+    owner = np.repeat(np.arange(len(queries)), np.diff(start))
+    features = np.concatenate([np.hstack([q.profile, q.context, np.log(q.gaps[:-1])]) for q in queries])
+    letters, outputs = queries[0].profile.shape[1], features.shape[1] - queries[0].gaps.shape[1]
+    features[:, :outputs] /= features[:, :letters].sum(axis=1, keepdims=True)  # undoes the first sharpening
+
+    # Near-copies share one vote.
+    identical = _expected_identities(pairs, owner, len(queries), np.ascontiguousarray(features[:, :letters]))
+    votes = np.maximum(identical.diagonal(), 1e-9) / np.maximum(identical.sum(axis=1), 1e-9)
+    weights = pairs.values**2 * (similarity * votes)[owner[row_numbers(pairs)], owner[pairs.index]]
+    means = _weighted_means(Sparse(pairs.start, pairs.index, weights), features)
+
+    def rebuilt(query: Query, own: Floats) -> Query:
+        profile, context = sharpened(own[:, :letters], own[:, letters:outputs], SHARPENING)
+        return Query(profile, context, np.vstack([np.exp(own[:, outputs:]), query.gaps[-1:]]), query.edge)
+
+    return [rebuilt(query, own) for query, own in zip(queries, np.split(means, start[1:-1]))]
+
+
+def blended(first: Sparse, second: Sparse) -> Sparse:
+    """The weighted mean of the two passes' probabilities."""
+    height = len(first.start) - 1
+    stacked = Sparse(
+        np.concatenate([first.start[:-1], second.start + len(first.index)]),
+        np.concatenate([first.index, second.index]),
+        np.concatenate([first.values, second.values]),
+    )
+    both = np.arange(2 * height, dtype=np.int32).reshape(2, -1).T.ravel()
+    shares = Sparse(2 * np.arange(height + 1), both, np.tile([FIRST_PASS_SHARE, 1 - FIRST_PASS_SHARE], height))
+    return product(shares, stacked, height)
+
+
+@kernel
+def _expected_identities(pairs: Sparse, owner: Ints, queries: int, profile: Floats) -> Floats:
+    counts = np.zeros((queries, queries))
+    for row in range(len(owner)):
+        for entry in range(pairs.start[row], pairs.start[row + 1]):
+            partner, same = pairs.index[entry], 0.0
+            for letter in range(profile.shape[1]):
+                same += profile[row, letter] * profile[partner, letter]
+            counts[owner[row], owner[partner]] += pairs.values[entry] * same
+    return counts
+
+
+@kernel
+def _weighted_means(weights: Sparse, features: Floats) -> Floats:
+    means = np.zeros(features.shape)
+    for row in range(len(features)):
+        total = 0.0
+        for entry in range(weights.start[row], weights.start[row + 1]):
+            total += weights.values[entry]
+        for entry in range(weights.start[row], weights.start[row + 1]):
+            share, partner = weights.values[entry] / total, weights.index[entry]
+            for field in range(features.shape[1]):
+                means[row, field] += share * features[partner, field]
+    return means
