@@ -26,6 +26,7 @@ POSTERIOR_CELLS = {"fast": 3e8, "auto": 3e8, "accurate": 5e9}
 REFINEMENT_CELLS = {"fast": 0.0, "auto": 1.5e7, "accurate": 1e8}
 LARGE_FAMILY_CLADES = 16
 MOST_REFINED_ROWS = 60  # above this the support is weak, and refinement raises the score but not the accuracy
+MOST_FOR_SECOND_PASS = 60  # above this it doubles the time of posteriors and gains nothing
 LONGEST_FOR_POSTERIORS = 5000  # in `auto`
 
 
@@ -43,8 +44,8 @@ def clade_count(mode: str, lengths: Ints) -> int:
     return min(len(lengths), by_size, max(int(by_cost), 4))
 
 
-def takes_second_pass(mode: str) -> bool:
-    return mode == "accurate"
+def takes_second_pass(mode: str, sequences: int) -> bool:
+    return mode == "accurate" and sequences <= MOST_FOR_SECOND_PASS
 
 
 def support_strength(clades: int, sequences: int) -> float:

@@ -97,7 +97,7 @@ class Setup:
 
     @_once
     def posteriors(self) -> Posteriors:
-        twice = defaults.takes_second_pass(self.scoring.mode)
+        twice = defaults.takes_second_pass(self.scoring.mode, len(self.copies.leaders))
         return clade_posteriors(self.model, self.family, self.clades.layouts, self.runner, twice)
 
     @_once
