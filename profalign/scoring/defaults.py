@@ -50,7 +50,7 @@ def takes_second_pass(mode: str, sequences: int) -> bool:
 
 def support_strength(clades: int, sequences: int) -> float:
     """In nats. Posteriors lead among a few dozen single sequences, and context scores where profiles are deep."""
-    return 1.5 + 10.5 * (clades / sequences) ** 2 * min(50 / sequences, 1) ** 3
+    return 1.5 + 10.5 * (clades / sequences) ** 2 * min(50 / sequences, 1) ** 1.5
 
 
 def refinement_splits(mode: str, layout: Layout, clades: int) -> int:
