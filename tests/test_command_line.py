@@ -55,13 +55,19 @@ def test_ctrl_c_at_the_progress_bar_leaves_no_output(tmp_path):
     (tmp_path / "in").write_text("".join(f">s{k}\n{sequence}\n" for k, sequence in enumerate(family)))
     screen, terminal = pty.openpty()
     words = [*COMMAND, "align", "in", "-o", "out", "--rounds", "9"]
-    with subprocess.Popen(words, cwd=tmp_path, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as child:
+    # A test run in a shell's background ignores the signal, and a child would inherit that.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    child = subprocess.Popen(words, cwd=tmp_path, stderr=terminal, env=os.environ | {"TERM": "xterm"})
+    signal.signal(signal.SIGINT, usual)
+    try:
         os.close(terminal)
         shown = b""
         while b"merges" not in shown:
             shown += os.read(screen, 4096)
         child.send_signal(signal.SIGINT)
         assert child.wait(60) == 130
+    finally:
+        child.kill()
     os.close(screen)
     assert os.listdir(tmp_path) == ["in"]
 
