@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from profalign.core.layout import Layout
     from profalign.stages.pipeline import Prepared
 
-POSTERIOR_ROWS = 200  # past this, `auto` takes the context objective: the given rows already say what posteriors would
-
 
 def add(
     alignment: Source,
@@ -73,7 +71,7 @@ def add(
     from profalign.stages import add as stage
 
     with Job(inputs) as job:
-        is_large = scoring.mode == "auto" and len(inputs.names) > POSTERIOR_ROWS
+        is_large = len(inputs.names) > scoring.budgets.posterior_rows_in_add
         if is_large and not scoring.objective and objective_for(scoring, job.family) == "posterior":
             inputs.scoring = replace(scoring, objective="context")
         given = job.given_layout(0, keep_empty=True)

@@ -84,7 +84,7 @@ def align(
     inputs = Inputs(options, unaligned=(sequences,))
     if adjust_direction:
         inputs.adjust_direction()
-    from profalign.formats.newick import read_tree
+    from profalign.formats.kinds.newick import read_tree
 
     given_tree = None if tree is None else read_tree(tree, inputs.names)
     from profalign.api.job import Job

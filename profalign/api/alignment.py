@@ -101,7 +101,7 @@ class Alignment(Aligned):
         >>> profalign.Alignment(["a", "b"], ["MKV-W", "MKIEW"]).identities().tolist()
         [[1.0, 0.75], [0.75, 1.0]]
         """
-        from profalign.formats.identities import identity_matrix
+        from profalign.formats.kinds.identities import identity_matrix
 
         return identity_matrix(self)
 
@@ -124,7 +124,7 @@ class Alignment(Aligned):
         a       1.0000  0.7500
         '=b     0.7500  1.0000
         """
-        from profalign.formats.identities import write_identities
+        from profalign.formats.kinds.identities import write_identities
 
         write_identities(self, path)
 
@@ -144,7 +144,7 @@ class Alignment(Aligned):
         >>> record.id, str(record.seq), record.annotations["molecule_type"]
         ('a', 'MKV-LW', 'protein')
         """
-        from profalign.formats.biopython import to_biopython
+        from profalign.formats.objects.biopython import to_biopython
 
         return to_biopython(self)
 
@@ -168,7 +168,7 @@ class Alignment(Aligned):
         >>> str(msa.loc["a"]), msa.dtype.__name__
         ('ACG-T', 'DNA')
         """
-        from profalign.formats.skbio import to_skbio
+        from profalign.formats.objects.skbio import to_skbio
 
         return to_skbio(self)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from profalign.api.alignment import Alignment
 from profalign.api.refine import refine
-from profalign.formats.stockholm import TENTHS
+from profalign.formats.kinds.stockholm import TENTHS
 
 
 def with_stored_confidence(alignment: Alignment) -> Alignment:

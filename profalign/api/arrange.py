@@ -7,7 +7,7 @@ from typing import Any
 from profalign.core.aligned import Aligned
 from profalign.core.options import Running
 from profalign.core.tree import Tree
-from profalign.formats.newick import to_newick
+from profalign.formats.kinds.newick import to_newick
 from profalign.formats.records import REPEATED_NAMES
 from profalign.formats.safe_names import safe_names
 from profalign.tree.walks import leaf_spans

@@ -14,7 +14,7 @@ from profalign.core.errors import InputError
 from profalign.core.options import FilePath, Options, check_choice
 from profalign.core.runner import Runner
 from profalign.formats import FORMATS
-from profalign.formats.output import check_destination
+from profalign.formats.files.output import check_destination
 from profalign.stages.cluster import Cluster, connect
 
 SUFFIXES = {"fasta": ".fasta", "clustal": ".aln", "stockholm": ".sto", "phylip": ".phy", "nexus": ".nex"}
@@ -78,7 +78,7 @@ def align_folder(
     if each.get("confidence") is None:
         each["confidence"] = format == "stockholm"
     with Runner(running.threads, running.progress) as runner, connect(scheduler) as cluster:
-        if scoring.mode == "plm" and waiting and not cluster:  # one download, and one error, for all the families
+        if scoring.budgets.embeds and waiting and not cluster:  # one download, and one error, for all the families
             from profalign.model.plm.loading import load_language_model
 
             load_language_model(scoring.plm_model, scoring.plm_head, runner.progress)

@@ -4,7 +4,7 @@ import time
 from dataclasses import fields
 from typing import Any
 
-from profalign.core.alphabet import detect
+from profalign.core.detection import detect
 from profalign.core.errors import InputError
 from profalign.core.options import Options, Running, Scoring
 from profalign.formats.records import Records, load
@@ -25,7 +25,7 @@ class Inputs:
             self._require_nucleotides("--codon")
             for records in self.aligned:
                 _require_whole_codons(records)
-        elif self.scoring.mode == "plm" and self.alphabet != "protein":
+        elif self.scoring.budgets.embeds and self.alphabet != "protein":
             raise InputError(
                 f"{self.parts[-1].source}: --mode plm is for proteins, but this is {self.alphabet.upper()}; "
                 "for coding sequences add --codon"

@@ -31,7 +31,7 @@ def _cost(name: str, help: str) -> Decorator:
 
 
 scoring = _together(
-    choice("--mode", options.MODES, "How much time to spend on accuracy; auto decides by size.", "auto"),
+    choice("--mode", tuple(options.MODES), "How much time to spend on accuracy; auto decides by size.", "auto"),
     choice("--objective", options.OBJECTIVES, "The score to maximise; by default the mode decides."),
     click.option("--matrix", metavar="NAME|FILE", help="Score by this matrix alone (NCBI text format)."),
     _cost("--gap-open", "Penalty for each gap, in the matrix's units."),

@@ -11,9 +11,9 @@ from profalign.cli.summary import summary
 from profalign.cli.warning import Warner
 from profalign.core.errors import InputError
 from profalign.formats import check_writable
-from profalign.formats.limits import check_identity_rows
+from profalign.formats.files.limits import check_identity_rows
+from profalign.formats.files.output import atomic_writer, check_destination
 from profalign.formats.names import listed, require_unique
-from profalign.formats.output import atomic_writer, check_destination
 from profalign.formats.records import load
 from profalign.formats.writing import choose_format, place_of
 

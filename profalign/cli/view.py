@@ -11,9 +11,9 @@ from profalign.cli.process import say
 from profalign.cli.progress import display
 from profalign.cli.running import write_text
 from profalign.core.errors import InputError
-from profalign.formats.output import atomic_writer, check_destination
+from profalign.formats.files.output import atomic_writer, check_destination
+from profalign.formats.files.text import label_of, read_text
 from profalign.formats.records import load
-from profalign.formats.text import label_of, read_text
 
 QUICK_CONFIDENCE_ROWS = 20_000  # confidence aligns the family again, so past this it waits for --estimate
 
@@ -47,7 +47,7 @@ def view(source: str, html: str | None, image: str | None, **given: Any) -> None
 
 def _read(source: str, tree: str | None, report: str | None) -> Alignment:
     from profalign.api.annotate import with_stored_confidence
-    from profalign.formats.newick import read_tree, to_newick
+    from profalign.formats.kinds.newick import read_tree, to_newick
 
     records = load(source)
     records.require_aligned()

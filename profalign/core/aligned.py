@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from profalign.core.alphabet import ALPHABETS, guess
+from profalign.core.detection import ALPHABETS, guess
 
 
 @dataclass(repr=False)

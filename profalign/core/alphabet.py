@@ -1,90 +1,92 @@
-"""Tells protein from DNA and RNA. The family decides, since one protein can be spelt with A, C, G, T and N alone."""
+"""All that differs between protein, DNA and RNA, in one record each."""
 
-import re
-from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import NamedTuple
 
-from profalign.core.errors import InputError
+import numpy as np
+from numpy.typing import NDArray
 
-ALPHABETS = ("protein", "dna", "rna")
-PROTEIN_ONLY = re.compile(r"[EFIJLOPQZefijlopqz]")  # no IUPAC nucleotide code; about 35% of a typical protein
-NOT_PROTEIN_ONLY = bytes(code for code in range(256) if not PROTEIN_ONLY.match(chr(code)))
-SAMPLED_ROWS = 1000
-SAMPLED_LETTERS = 2000  # of a row
-# So many bases with no other letter between them are no accident of protein composition.
-CLEAR_ROW_BASES = 40
-CLEAR_FILE_BASES = 20
+Codes = NDArray[np.uint8]
+ASCII = 128
 
 
-class Located(Protocol):
-    """Rows that can say where each came from."""
-
-    texts: list[str]
-    alphabet: str | None  # where the file states it
-
-    def where(self, index: int) -> str: ...
+class GapCosts(NamedTuple):
+    gap_open: float
+    gap_extend: float
+    terminal_open: float
+    terminal_extend: float
 
 
-def detect(*records: Located, override: str | None = None) -> str:
-    """`protein`, `dna` or `rna`, for all the inputs together. Raises InputError if they clearly mix the two kinds."""
-    if override is not None and override.lower() != "auto":
-        if override.lower() not in ALPHABETS:
-            raise InputError(f"unknown alphabet {override!r}; choose from {', '.join(ALPHABETS)}")
-        return override.lower()
-    stated = {one.alphabet: one.where(0) for one in records if one.alphabet}
-    unstated = [one for one in records if not one.alphabet]
-    protein = stated.pop("protein", None) or _first_row(unstated, _is_clearly_protein)
-    if protein is None:
-        return next(iter(stated), None) or guess([text for one in records for text in _sample(one.texts)])
-    files = (one.where(0) for one in unstated if _is_clearly_nucleotide("".join(_sample(one.texts)), CLEAR_FILE_BASES))
-    nucleotide = next(iter(stated.values()), None) or _first_row(unstated, _is_clearly_nucleotide) or next(files, None)
-    if nucleotide is not None:
-        raise InputError(
-            f"mixed protein and DNA: {nucleotide} is nucleotide, but {protein} is protein; "
-            "set --alphabet if they belong together"
-        )
-    return "protein"
+class Seeds(NamedTuple):
+    """For finding the overlaps of close relatives."""
+
+    match: float  # log-odds in nats, at about the least identity
+    mismatch: float
+    least_identity: float  # well above the 0.25 and 0.55 that gapped alignments of unrelated sequences reach
+    words: tuple[int, int]  # the shortest, for one short target; the longest, whose code fits 64 bits
 
 
-def guess(texts: Sequence[str]) -> str:
-    """The likeliest alphabet, from the letters of a sample of the rows."""
-    letters = _known_letters("".join(text[:: 1 + len(text) // SAMPLED_LETTERS] for text in _sample(texts)))
-    bases = sum(map(letters.count, "ACGTUN"))
-    if _protein_only_count(letters) > 0.01 * len(letters) or bases < 0.5 * len(letters):
-        return "protein"
-    return "rna" if letters.count("U") > letters.count("T") else "dna"
+class Alphabet(NamedTuple):
+    name: str
+    letters: str  # the unambiguous ones
+    wildcard: str
+    stand_ins: dict[str, str]  # how a letter is read where a table lacks it
+    has_strands: bool
+    chance_letters: float  # one over the chance that two random letters are the same
+    copy_word: int  # letters by which copies are looked up
+    seeds: Seeds
+    fewest_to_relate: int  # letters; a shorter row could never show a relation
+    matrix: str  # for the plain sum of pairs
+    # `scripts/` fits these. A terminal extension never costs more than an inner one, or a fragment would send its last
+    # letter to the far end.
+    matrix_costs: GapCosts  # in units of the matrix's spread
+    context_costs: GapCosts  # in nats
+    # Opening is about minus the logarithm of an indel's chance at a site. Extension is low so that a short exon pays
+    # for the long gap before it.
+    close_costs: GapCosts
+
+    def code_table(self, letters: str) -> Codes:
+        """Each ASCII code's place in `letters`; failing that its stand-in's, the wildcard's, or the place after all."""
+        table = np.full(ASCII, letters.index(self.wildcard) if self.wildcard in letters else len(letters), np.uint8)
+        for letter, stand_in in self.stand_ins.items():
+            if stand_in in letters:
+                table[ord(letter)] = letters.index(stand_in)
+        table[list(letters.encode())] = range(len(letters))
+        return table
+
+    def plain_codes(self, text: Codes) -> Codes:
+        """Each letter's place in `letters`. Any other letter gets the code after theirs."""
+        table = self.code_table(self.letters).tobytes() + bytes(ASCII)
+        return np.frombuffer(bytearray(text.data).translate(table), np.uint8)
 
 
-def _sample(texts: Sequence[str]) -> list[str]:
-    return [texts[index] for index in range(0, len(texts), 1 + len(texts) // SAMPLED_ROWS)]
-
-
-def _protein_only_count(text: str) -> int:
-    """On bytes, which for genomes is ten times as fast as the regular expression."""
-    return len(text.encode().translate(None, NOT_PROTEIN_ONLY))
-
-
-def _known_letters(text: str) -> str:
-    return text.upper().translate(str.maketrans("", "", "-?*X"))
-
-
-def _first_row(records: Sequence[Located], test: Callable[[str], bool]) -> str | None:
-    return next((one.where(index) for one in records for index, text in enumerate(one.texts) if test(text)), None)
-
-
-def _is_clearly_protein(text: str) -> bool:
-    count = _protein_only_count(text)
-    return count >= 3 and count >= 0.1 * len(_known_letters(text))
-
-
-def _is_clearly_nucleotide(text: str, least_bases: int = CLEAR_ROW_BASES) -> bool:
-    if PROTEIN_ONLY.search(text):
-        return False
-    letters = _known_letters(text).replace("U", "T")
-    counts = [letters.count(base) for base in "ACGT"]
-    bases = sum(counts)
-    return (
-        bases >= max(least_bases, 0.9 * len(letters))
-        and bases + letters.count("N") >= 0.99 * len(letters)
-        and min(counts) >= 0.05 * bases  # silk and other low-complexity proteins lack one of the four
-    )
+PROTEIN = Alphabet(
+    name="protein",
+    letters="ACDEFGHIKLMNPQRSTVWY",
+    wildcard="X",
+    stand_ins={"U": "C", "O": "K"},
+    has_strands=False,
+    chance_letters=17.0,
+    copy_word=6,
+    seeds=Seeds(2.2, -0.8, 0.5, (2, 5)),
+    fewest_to_relate=20,
+    matrix="BLOSUM50",
+    matrix_costs=GapCosts(1.3, 0.11, 0.7, 0.08),
+    context_costs=GapCosts(1.35, 0.1, 0.8, 0.05),
+    close_costs=GapCosts(5.0, 0.12, 0.0, 0.0),
+)
+DNA = Alphabet(
+    name="dna",
+    letters="ACGT",
+    wildcard="N",
+    stand_ins={"U": "T", "T": "U"},
+    has_strands=True,
+    chance_letters=4.0,
+    copy_word=12,
+    seeds=Seeds(1.05, -1.0, 0.68, (6, 12)),
+    fewest_to_relate=40,
+    matrix="NUC.4.4",
+    matrix_costs=GapCosts(3.75, 0.1, 0.4, 0.1),
+    context_costs=GapCosts(1.35, 0.062, 0.8, 0.05),
+    close_costs=GapCosts(4.5, 0.1, 0.0, 0.0),
+)
+ALPHABETS = {alphabet.name: alphabet for alphabet in (PROTEIN, DNA, DNA._replace(name="rna"))}

@@ -7,25 +7,22 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from profalign.core.alphabet import ALPHABETS, Alphabet, Codes
 from profalign.core.frozen import frozen
 from profalign.core.layout import Ints, gathered, starts_of
-
-Codes = NDArray[np.uint8]
-_PROTEIN_STAND_INS = {"U": "C", "O": "K"}
-_NUCLEOTIDE_STAND_INS = {"U": "T", "T": "U"}
 
 
 @frozen
 class Family:
     text: Codes  # upper-case ASCII
     start: Ints  # [sequences + 1]
-    alphabet: str  # protein, dna or rna
+    alphabet: Alphabet
     partial: NDArray[np.bool_] | None = None  # [sequences] those that are fragments of longer ones, if any are
 
     @classmethod
     def of(cls, sequences: Sequence[str], alphabet: str) -> Self:
         text = np.frombuffer(bytearray("".join(sequences).upper(), "ascii"), np.uint8)
-        return cls(text, starts_of([len(sequence) for sequence in sequences]), alphabet)
+        return cls(text, starts_of([len(sequence) for sequence in sequences]), ALPHABETS[alphabet])
 
     def __len__(self) -> int:
         return len(self.start) - 1
@@ -49,19 +46,8 @@ class Family:
         """Longest first, then by their letters, so that no result depends on the order given; and who each one was."""
         text, start = self.text.tobytes(), self.start.tolist()
         letters = [text[first:end] for first, end in itertools.pairwise(start)]
-        keys = letters if self.alphabet == "protein" else [row.replace(b"U", b"T") for row in letters]
+        keys = [row.replace(b"U", b"T") for row in letters] if self.alphabet.has_strands else letters
         order = np.array(sorted(range(len(self)), key=keys.__getitem__), np.int64)
         order = order[np.argsort(-self.lengths[order], kind="stable")]
         joined = bytearray().join([letters[member] for member in order.tolist()])
         return Family(np.frombuffer(joined, np.uint8), starts_of(self.lengths[order]), self.alphabet), order
-
-
-def code_table(letters: str, alphabet: str) -> Codes:
-    """Each ASCII code's place in `letters`; failing that its stand-in's, the wildcard's, or the place after them."""
-    stand_ins, wildcard = (_PROTEIN_STAND_INS, "X") if alphabet == "protein" else (_NUCLEOTIDE_STAND_INS, "N")
-    table = np.full(128, letters.index(wildcard) if wildcard in letters else len(letters), np.uint8)
-    for letter, stand_in in stand_ins.items():
-        if stand_in in letters:
-            table[ord(letter)] = letters.index(stand_in)
-    table[list(letters.encode())] = range(len(letters))
-    return table

@@ -6,13 +6,13 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import TypedDict
 
-from profalign.core.alphabet import ALPHABETS
+from profalign.core.detection import ALPHABETS
 from profalign.core.errors import InputError
+from profalign.core.modes import MODES, Mode
 
 Progress = Callable[[str, float, float], None]
 """Called with the stage's name, the work done and the work in all."""
 FilePath = str | os.PathLike[str]
-MODES = ("auto", "fast", "accurate", "plm")
 OBJECTIVES = ("sp", "context", "posterior", "genome")
 WEIGHTS = ("none", "tree")
 RELATEDNESS = ("auto", "close", "remote")
@@ -134,10 +134,14 @@ class Scoring:
         if self.relatedness == "close" and (self.matrix is not None or self.objective not in (None, "context")):
             raise InputError("--relatedness close: has scores of its own, which are for --objective context alone")
         for name in ("plm_model", "plm_head"):
-            if getattr(self, name) is not None and self.mode != "plm":
+            if getattr(self, name) is not None and not self.budgets.embeds:
                 raise InputError(f"{flag(name)} needs --mode plm")
         if self.matrix is not None and self.objective not in (None, "sp"):
             raise InputError(f"--matrix: a matrix is used alone, so it cannot go with --objective {self.objective}")
+
+    @property
+    def budgets(self) -> Mode:
+        return MODES[self.mode]
 
 
 @dataclass(frozen=True)

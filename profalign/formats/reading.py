@@ -3,7 +3,8 @@
 import re
 
 from profalign.core.errors import InputError
-from profalign.formats import a3m, fasta, pasted
+from profalign.formats.kinds import a3m, fasta
+from profalign.formats.lines import pasted
 from profalign.formats.parsed import Parsed
 
 A3M_ENDINGS = (".a3m", ".a3m.gz", ".a3m.bz2", ".a3m.xz")
@@ -17,18 +18,18 @@ def parse(text: str, source: str) -> Parsed:
     text = pasted.with_hard_breaks(text)
     header = HEADER.search(text)
     if header is None or header.start() > 0:
-        from profalign.formats import signed
+        from profalign.formats.kinds import signed
 
         if parsed := signed.read(text, header.start() if header else None, source):
             return parsed
     if header and text.startswith(";", header.end() + 2):  # as in `>P1;`
-        from profalign.formats.databank import PIR
+        from profalign.formats.kinds.databank import PIR
 
         if PIR.SIGNATURE.match(text, header.end() - 1):
             return PIR.read(text, header.end() - 1, source)
     # A table's names may start with `>` too.
     if not (header and HEADER_WITH_LINES.search(text, header.start())):
-        from profalign.formats import table
+        from profalign.formats.kinds import table
 
         if parsed := table.read(text, source):
             return parsed

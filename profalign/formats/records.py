@@ -6,11 +6,12 @@ from typing import Any
 
 from profalign.core.aligned import Aligned
 from profalign.core.errors import InputError
-from profalign.formats import limits, objects
-from profalign.formats.letters import clean_letters, is_clean
+from profalign.formats.files import limits
+from profalign.formats.files.text import decode, label_of, read_text, tidy
+from profalign.formats.lines.letters import clean_letters, is_clean
 from profalign.formats.names import listed, quoted, repeated
+from profalign.formats.objects import incoming
 from profalign.formats.reading import parse
-from profalign.formats.text import decode, label_of, read_text, tidy
 
 REPEATED_NAMES = "repeated names are kept as they are"
 
@@ -62,7 +63,7 @@ def load(source: Any) -> Records:
         records.letter_confidence = source.letter_confidence
         records.alphabet = source.report.get("stated_alphabet")
     else:
-        records = _from_objects(*objects.unpack(source))
+        records = _from_objects(*incoming.unpack(source))
     _check_sizes(records)
     records.warnings += _oddities(records)
     return records

@@ -6,11 +6,11 @@ from itertools import islice
 
 from profalign.core.aligned import Aligned
 from profalign.core.errors import InputError
-from profalign.formats import fasta
+from profalign.formats.files.output import atomic_writer
+from profalign.formats.files.packing import PACKERS
+from profalign.formats.files.text import FilePath, label_of
+from profalign.formats.kinds import fasta
 from profalign.formats.names import listed, one_word_labels, quoted, repeated, split_header
-from profalign.formats.output import atomic_writer
-from profalign.formats.packing import PACKERS
-from profalign.formats.text import FilePath, label_of
 
 FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus")
 EXTENSIONS = {
@@ -92,7 +92,7 @@ def _lines(alignment: Aligned, format: str, notes: list[str]) -> Iterator[str]:
     names = alignment.names
     if format == "fasta":
         return fasta.write(names, alignment.rows)
-    from profalign.formats import clustal, nexus, phylip, stockholm
+    from profalign.formats.kinds import clustal, nexus, phylip, stockholm
 
     rows = list(alignment.rows)
     if len(set(map(len, rows))) != 1:

@@ -13,7 +13,7 @@ from profalign.cli.summary import summary
 from profalign.cli.warning import Warner
 from profalign.core.errors import InputError
 from profalign.core.version import __version__
-from profalign.formats.output import check_destination
+from profalign.formats.files.output import check_destination
 from profalign.formats.writing import write_lines
 from profalign.hosts import answering
 from profalign.hosts.mafft_flags import MAFFT_VERSION, OPTIONS, PROGRAMS

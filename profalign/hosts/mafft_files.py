@@ -9,8 +9,8 @@ import numpy as np
 from profalign.api.alignment import Alignment
 from profalign.core.errors import InputError
 from profalign.core.tree import Tree
-from profalign.formats.newick import parse, read_own_tree, read_tree, to_newick
-from profalign.formats.text import label_of, read_text
+from profalign.formats.files.text import label_of, read_text
+from profalign.formats.kinds.newick import parse, read_own_tree, read_tree, to_newick
 
 JOIN = re.compile(r"(\d{1,9})\s+(\d{1,9})\s+(-?\d*\.?\d+(?:[eE][-+]?\d\d?)?)\s+(-?\d*\.?\d+(?:[eE][-+]?\d\d?)?)")
 NUMBERED_LEAF = re.compile(r"(\d{1,9})(?:_.*)?")

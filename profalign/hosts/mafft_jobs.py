@@ -6,7 +6,7 @@ from typing import Any
 
 import profalign
 from profalign.api.alignment import Alignment
-from profalign.core.alphabet import detect
+from profalign.core.detection import detect
 from profalign.core.errors import InputError
 from profalign.formats.names import listed
 from profalign.formats.records import Records, load

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from profalign.core.alphabet import ALPHABETS, Codes
 from profalign.core.errors import InputError
-from profalign.core.family import Codes, Family, code_table
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.compile.vector import LANES
 from profalign.model.network import GAP_FIELDS, Network, Singles, read_context
@@ -48,8 +49,8 @@ def built_in_model(name: str) -> Model:
 
 def built_in_name(family: Family) -> str:
     """`dna` is for coding families and `rna` for all other nucleotides, whether they are written with T or U."""
-    if family.alphabet == "protein":
-        return "protein"
+    if not family.alphabet.has_strands:
+        return family.alphabet.name
     from profalign.nucleotides.coding import is_coding
 
     return "dna" if is_coding(family) else "rna"
@@ -75,7 +76,7 @@ def _from_arrays(arrays: dict[str, NDArray], alphabet: str) -> Model:
     if int(arrays["version"]) != FORMAT_VERSION:
         raise ValueError(f"it has format version {arrays['version']}, and this release reads {FORMAT_VERSION}")
     letters = str(arrays["letters"])
-    if letters[-1] != ("X" if alphabet == "protein" else "N"):
+    if letters[-1] != ALPHABETS[alphabet].wildcard:
         raise ValueError(f"its letters {letters} are not for {alphabet}")
     model = _one_network(arrays, alphabet, len(letters))
     second = {name.removeprefix(SECOND): array for name, array in arrays.items() if name.startswith(SECOND)}
@@ -94,7 +95,13 @@ def _one_network(arrays: dict[str, NDArray], alphabet: str, inputs: int) -> Mode
     network = Network(**{name: np.ascontiguousarray(arrays[name], kind) for name, kind in typed.items()})
     matrix, gap_costs, bonus = arrays["matrix"].astype(float), arrays["gap_costs"].astype(float), arrays["edge_bonus"]
     return Model(
-        letters, network, matrix, gap_costs, float(bonus), str(arrays["origin"]), code_table(letters, alphabet)
+        letters,
+        network,
+        matrix,
+        gap_costs,
+        float(bonus),
+        str(arrays["origin"]),
+        ALPHABETS[alphabet].code_table(letters),
     )
 
 

@@ -7,20 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from profalign.core.alphabet import Alphabet
 from profalign.core.errors import InputError
 from profalign.core.options import LARGEST_COST
-from profalign.formats.text import read_text
+from profalign.formats.files.text import read_text
 
 
 class Matrix(NamedTuple):
     letters: str
     scores: NDArray[np.float64]
 
-    def spread(self, alphabet: str) -> float:
+    def spread(self, alphabet: Alphabet) -> float:
         """How much more a match of common letters scores than a mismatch: the matrix's unit for gap costs."""
-        common = [
-            k for k, x in enumerate(self.letters) if x in ("ARNDCQEGHILKMFPSTWYV" if alphabet == "protein" else "ACGTU")
-        ]
+        common = [k for k, x in enumerate(self.letters) if x in alphabet.letters + "U" * alphabet.has_strands]
         scores = self.scores[np.ix_(common, common)]
         if len(common) < 2:
             return 1.0

@@ -2,7 +2,8 @@
 
 from typing import Self
 
-from profalign.core.family import Codes, Family
+from profalign.core.alphabet import Codes
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.compile.arrays import Singles2
 from profalign.model.context import Model

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from profalign.core.alphabet import Codes
 from profalign.core.distinct import distinct
-from profalign.core.family import Codes, Family
+from profalign.core.family import Family
 from profalign.nucleotides.direction import BASE_CODES, UNKNOWN
 
 SAMPLED_ROWS = 32

@@ -8,15 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from profalign.core.alphabet import Alphabet
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.merge.group import Letters
 from profalign.model.matrices import Matrix, load_matrix
-from profalign.scoring.schemes import GapCosts, MatrixScheme
+from profalign.scoring.schemes import MatrixScheme
 
-# In nats, by whether the family is protein. Opening is about minus the logarithm of an indel's chance at a site.
-# Extension is low so that a short exon pays for the long gap before it. Chosen with `scripts/benchmark_partial.py`.
-COSTS = {True: GapCosts(5.0, 0.12, 0.0, 0.0), False: GapCosts(4.5, 0.1, 0.0, 0.0)}
 BLOSUM_UNIT = np.log(2) / 2
 # Log-odds at 80% identity, with half of the changes being transitions.
 MATCH, TRANSITION, TRANSVERSION = np.log(0.8 * 4), np.log(0.1 * 4), np.log(0.05 * 4)
@@ -24,9 +22,9 @@ BASES = {"A": "A", "C": "C", "G": "G", "T": "T", "R": "AG", "Y": "CT", "S": "CG"
 TILT = 0.01  # the share by which opening is cheaper at a row's end than at its start
 
 
-def log_odds(alphabet: str) -> Matrix:
+def log_odds(alphabet: Alphabet) -> Matrix:
     """In nats. An unknown letter scores 0 against any."""
-    if alphabet == "protein":
+    if not alphabet.has_strands:
         letters, scores = load_matrix("BLOSUM62")
         scores = scores * BLOSUM_UNIT
         scores[letters.index("X")] = scores[:, letters.index("X")] = 0.0

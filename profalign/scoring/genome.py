@@ -6,9 +6,8 @@ free, so sequences that do not overlap are not made to. An ambiguous base scores
 
 import numpy as np
 
-from profalign.core.family import code_table
+from profalign.core.alphabet import DNA, GapCosts
 from profalign.scoring.close import CloseScheme
-from profalign.scoring.schemes import GapCosts
 
 # In nats. Chosen with `scripts/benchmark_genomes.py simulated`, on other seeds than the manual's.
 MATCH, TRANSITION, TRANSVERSION = 1.1, -0.7, -1.3
@@ -21,4 +20,4 @@ def genome_scheme(costs: GapCosts) -> CloseScheme:
     matrix[:-1, :-1] = TRANSVERSION
     matrix[:2, :2] = matrix[2:4, 2:4] = TRANSITION
     np.fill_diagonal(matrix[:-1, :-1], MATCH)
-    return CloseScheme(matrix, code_table(_BASES, "dna"), costs)
+    return CloseScheme(matrix, DNA.code_table(_BASES), costs)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from profalign.core.alphabet import GapCosts
 from profalign.core.distinct import distinct
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
@@ -21,9 +22,9 @@ from profalign.exact.merge.solver import Merged, Method
 from profalign.model.posterior import anchors
 from profalign.model.posterior.anchors import Sparse
 from profalign.model.posterior.support import SupportTerm
-from profalign.scoring.schemes import GapCosts, MatrixScheme, Scheme
+from profalign.overlap.words import LONG
+from profalign.scoring.schemes import MatrixScheme, Scheme
 from profalign.tree.leaves import Leaves
-from profalign.tree.words import LONG, plain_letters
 
 KEPT_LETTERS = 500_000  # up to here, every letter's features are computed once and kept
 CHUNK_LETTERS = 100_000
@@ -156,7 +157,7 @@ class Objective:
     def _plain_features(self) -> Ints:
         """The feature of each unambiguous letter that the scheme tells apart."""
         codes = self.scheme.codes if isinstance(self.scheme, MatrixScheme) else self.scheme.model.codes
-        features = distinct(codes[list(plain_letters(self.family.alphabet).encode())]).astype(np.int64)
+        features = distinct(codes[list(self.family.alphabet.letters.encode())]).astype(np.int64)
         return features[features < len(self.scheme.matrix)]
 
     def merge_all(

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from profalign.core.alphabet import GapCosts
 from profalign.core.options import Scoring
 from profalign.exact.compile.arrays import Ints
-from profalign.scoring.schemes import GapCosts
 
 
 class Mix(NamedTuple):
@@ -32,7 +32,7 @@ BORROWED_SUPPORT = 6.0
 
 def mode_warnings(scoring: Scoring) -> list[str]:
     has_posteriors = scoring.matrix is None and scoring.objective in (None, "posterior")
-    if scoring.mode != "plm" or (has_posteriors and scoring.relatedness != "close"):
+    if not scoring.budgets.embeds or (has_posteriors and scoring.relatedness != "close"):
         return []
     return ["--mode plm: the language model is not used, since only --objective posterior takes it"]
 

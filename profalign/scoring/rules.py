@@ -4,16 +4,18 @@ import os
 from pathlib import Path
 from typing import Any
 
+from profalign.core.alphabet import GapCosts
 from profalign.core.errors import InputError
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
+from profalign.core.modes import Mode
 from profalign.core.options import BUILT_IN, COSTS, Scoring, flag
 from profalign.model.context import Model, built_in_model, built_in_name, load_model
 from profalign.model.matrices import load_matrix
+from profalign.overlap.words import is_long_and_similar
 from profalign.scoring import close, defaults, plm_defaults
 from profalign.scoring.genome import GENOME_COSTS, genome_scheme
-from profalign.scoring.schemes import GapCosts, MatrixScheme, Scheme
-from profalign.tree.words import is_long_and_similar
+from profalign.scoring.schemes import MatrixScheme, Scheme
 
 # Costs meant for BLOSUM62 or NUC.4.4 are 7 to 10 times the model's; nobody tunes the model's by this much.
 SUSPICIOUS_COST_RATIO = 3
@@ -22,7 +24,7 @@ SUSPICIOUS_COST_RATIO = 3
 @frozen
 class Rules:
     kind: str  # sp, genome, context or posterior
-    mode: str
+    mode: Mode
     weighting: str
     scheme: Scheme
     clade_scheme: Scheme  # for the merges within the clades that posteriors are taken between
@@ -36,7 +38,7 @@ class Rules:
         """Each is a flag, and together they give these rules again."""
         scheme = self.clade_scheme if within_clades else self.scheme
         kind = "context" if within_clades and self.kind == "posterior" else self.kind
-        named = {"alphabet": family.alphabet, "objective": kind, "weights": self.weighting, "mode": self.mode}
+        named = {"alphabet": family.alphabet.name, "objective": kind, "weights": self.weighting, "mode": self.mode.name}
         bands = {} if self.bands is None else {"bands": self.bands}
         return named | scheme.costs._asdict() | self.source | bands
 
@@ -48,22 +50,22 @@ def choose_rules(family: Family, scoring: Scoring, is_close: bool = False, needs
     scheme: Scheme
     clade_scheme: Scheme
     if kind == "sp":
-        name = scoring.matrix or defaults.matrix_for(family.alphabet)
+        name = scoring.matrix or family.alphabet.matrix
         matrix, source = load_matrix(name), {"matrix": os.fspath(name)}
         costs = given_or(defaults.matrix_costs(matrix, family.alphabet), scoring)
         scheme = clade_scheme = MatrixScheme.of(matrix, costs, family)
     elif kind == "genome":
-        if family.alphabet == "protein":
+        if not family.alphabet.has_strands:
             raise InputError("--objective genome: it is for DNA or RNA, but this is protein")
         scheme = clade_scheme = genome_scheme(given_or(GENOME_COSTS, scoring))
         source = {}
     elif is_close:
-        costs = given_or(close.COSTS[family.alphabet == "protein"], scoring)
+        costs = given_or(family.alphabet.close_costs, scoring)
         scheme = clade_scheme = close.CloseScheme.of(close.log_odds(family.alphabet), costs, family)
     else:
         assert model is not None
         usual = defaults.model_costs("context" if len(family) > defaults.LARGE_FAMILY else kind, family.alphabet)
-        if scoring.mode == "plm" and kind == "posterior":
+        if scoring.budgets.embeds and kind == "posterior":
             usual = plm_defaults.COSTS
         costs = given_or(usual, scoring)
         scheme = defaults.context_scheme(model, costs)
@@ -71,7 +73,7 @@ def choose_rules(family: Family, scoring: Scoring, is_close: bool = False, needs
         clade_scheme = scheme if clade_costs == costs else defaults.context_scheme(model, clade_costs)
     weighting = scoring.weights or ("none" if kind == "genome" else "tree")
     sizes = scoring.clades, is_long_and_similar(family), scoring.bands
-    return Rules(kind, scoring.mode, weighting, scheme, clade_scheme, model, source, *sizes)
+    return Rules(kind, scoring.budgets, weighting, scheme, clade_scheme, model, source, *sizes)
 
 
 def unit_warnings(family: Family, scoring: Scoring) -> list[str]:
@@ -83,7 +85,7 @@ def unit_warnings(family: Family, scoring: Scoring) -> list[str]:
     given = {name: getattr(scoring, name) or 0 for name in COSTS}
     large = [
         f"{flag(name)} {given[name]:g}"
-        for name, limit, of_close in zip(COSTS, inner, close.COSTS[family.alphabet == "protein"])
+        for name, limit, of_close in zip(COSTS, inner, family.alphabet.close_costs)
         if given[name] > max(SUSPICIOUS_COST_RATIO * limit, of_close)
     ]
     if not large:
@@ -117,7 +119,7 @@ def _model(family: Family, scoring: Scoring) -> Model:
     if scoring.model is None or scoring.model == BUILT_IN:
         model = built_in_model(built_in_name(family))
     else:
-        model = load_model(Path(scoring.model), family.alphabet)
+        model = load_model(Path(scoring.model), family.alphabet.name)
     if len(family) <= defaults.LARGE_FAMILY:
         return model
     from profalign.model.rounded import RoundedModel

@@ -1,11 +1,12 @@
 """Schemes turn letters into what the solvers take: features, a matrix over them, and gap costs by slot."""
 
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
+from profalign.core.alphabet import Codes, GapCosts
 from profalign.core.distinct import distinct
-from profalign.core.family import Codes, Family, code_table
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.merge.group import Floats, Letters
 from profalign.model.context import Model
@@ -18,21 +19,15 @@ FRAGMENT_OPENING = 3.0
 LEAST_OPENING = 0.1  # of the usual cost, however much the model favours a gap: a cost must stay above zero
 
 
-class GapCosts(NamedTuple):
-    gap_open: float
-    gap_extend: float
-    terminal_open: float
-    terminal_extend: float
-
-    def by_slot(self, family: Family, opening_factors: Floats | float = 1.0) -> Floats:
-        costs = np.full((len(family.text) + len(family), 2), float(self.gap_extend))
-        costs[:, 0] = opening_factors * self.gap_open
-        first = family.start + np.arange(len(family.start))
-        costs[first[:-1]] = costs[first[1:] - 1] = self[2:]
-        if family.partial is not None and family.partial.any():
-            costs[:, 0] *= np.repeat(np.where(family.partial, FRAGMENT_OPENING, 1.0), family.lengths + 1)
-            costs[first[:-1][family.partial]] = costs[first[1:][family.partial] - 1] = 0.0
-        return costs
+def costs_by_slot(usual: GapCosts, family: Family, opening_factors: Floats | float = 1.0) -> Floats:
+    costs = np.full((len(family.text) + len(family), 2), float(usual.gap_extend))
+    costs[:, 0] = opening_factors * usual.gap_open
+    first = family.start + np.arange(len(family.start))
+    costs[first[:-1]] = costs[first[1:] - 1] = usual[2:]
+    if family.partial is not None and family.partial.any():
+        costs[:, 0] *= np.repeat(np.where(family.partial, FRAGMENT_OPENING, 1.0), family.lengths + 1)
+        costs[first[:-1][family.partial]] = costs[first[1:][family.partial] - 1] = 0.0
+    return costs
 
 
 @frozen
@@ -46,7 +41,7 @@ class MatrixScheme:
     @classmethod
     def of(cls, matrix: Matrix, costs: GapCosts, family: Family) -> Self:
         """Keep only the letters that the family has. One that the matrix cannot place scores 0."""
-        table, seen = code_table(matrix.letters, family.alphabet), np.zeros(128, bool)
+        table, seen = family.alphabet.code_table(matrix.letters), np.zeros(128, bool)
         seen[family.text] = True
         used = distinct(table[seen])
         scores = np.pad(matrix.scores, (0, 1))[np.ix_(used, used)]
@@ -57,7 +52,7 @@ class MatrixScheme:
         return len(self.matrix)
 
     def letters(self, family: Family) -> Letters:
-        costs = self.costs.by_slot(family)
+        costs = costs_by_slot(self.costs, family)
         return Letters(family.start, self.codes[family.text], np.zeros((len(family.text), 0), np.float32), costs)
 
 
@@ -77,7 +72,7 @@ class ContextScheme:
     def letters(self, family: Family) -> Letters:
         codes, context, offsets = self.model.read(family)
         factors = np.maximum(1 + self.opening_response * offsets[:, 0], LEAST_OPENING).astype(float)
-        return Letters(family.start, codes, context, self.costs.by_slot(family, factors))
+        return Letters(family.start, codes, context, costs_by_slot(self.costs, family, factors))
 
 
 Scheme = MatrixScheme | ContextScheme

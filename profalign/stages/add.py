@@ -12,13 +12,13 @@ from profalign.core.layout import Ints, Layout, Places, starts_of
 from profalign.core.proofs import Proofs, StageProofs, total
 from profalign.core.runner import Runner
 from profalign.exact.merge.group import MOVE_A, MOVE_BOTH, Path
+from profalign.overlap.copies import CUT, OFFSET, SKIPPED, SOURCE, Copies
+from profalign.overlap.words import is_long_and_similar
 from profalign.scoring.objective import Objective, Summary, proofs_of
 from profalign.scoring.rules import choose_rules
 from profalign.stages.pipeline import Prepared, prepare
 from profalign.stages.progressive import PIPELINE, Workplace, merge_up
-from profalign.tree.copies import CUT, OFFSET, SKIPPED, SOURCE, Copies
 from profalign.tree.sketches import distances_for
-from profalign.tree.words import is_long_and_similar
 
 NEAREST_ROWS = 48  # as for a clade's profile: enough to show each column's letters, few enough to be relatives
 NEAREST_LONG_ROWS = 8  # summing up more long rows would take longer than the merge

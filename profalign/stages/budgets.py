@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from profalign.core.layout import Layout
+from profalign.core.modes import ACCURATE, Mode
 from profalign.scoring.close import CloseScheme
 from profalign.scoring.objective import KEPT_LETTERS, Objective
 
@@ -20,17 +21,12 @@ REMADE_LETTER = 100  # more for each letter, where the objective is too large to
 
 # What `align` spends on splits: at most two rounds, and a tree has twice as many edges as leaves.
 SPLITS_PER_ROW = 4
-AUTO_REFINEMENT, ACCURATE_REFINEMENT = 1.5e7, 1e8
-CLOSE_REFINEMENT_SHARE = 0.5  # of the cost of aligning; in `auto`, since close relatives gain little from splits
-SURE_POSTERIORS = 0.6  # in `auto`; nine tenths of what splits gain on SABmark and OXBench is in less sure families
 MOST_REFINED_ROWS = 60  # above this, refinement raises the score but not the accuracy
 
 # `refine` may take twice the time of an accurate alignment. The fresh one takes half of that; of the other half, the
 # splits get this share, and the rest is for scoring the candidates and polishing.
 REFINEMENT_SHARE = 0.5
 LEAST_REFINEMENT = 1e7  # less than a process takes to start, and enough for a small alignment to converge
-
-POLISHING_SHARE = 0.15  # of the cost of aligning
 
 
 class Limits(NamedTuple):
@@ -62,18 +58,16 @@ def _table_cells(length: float) -> float:
 
 
 def refinement_in_align(
-    mode: str, rounds: int | None, objective: Objective, layout: Layout, is_by_clades: bool
+    mode: Mode, rounds: int | None, objective: Objective, layout: Layout, is_by_clades: bool
 ) -> Limits | None:
     """None if there is to be none. Posteriors that are by clades say nothing about the single rows that splits move."""
     if rounds is not None:
         return Limits(rounds=rounds) if rounds else None
-    if mode == "fast" or (mode == "auto" and objective.support and objective.support.sureness > SURE_POSTERIORS):
+    if is_by_clades or (objective.support and objective.support.sureness > mode.sure_posteriors):
         return None
-    if is_by_clades:
-        return None
-    work = _splits_worth_trying(AUTO_REFINEMENT if mode == "auto" else ACCURATE_REFINEMENT, objective, layout)
-    if mode == "auto" and isinstance(objective.scheme, CloseScheme):
-        work = min(work, CLOSE_REFINEMENT_SHARE * alignment_cost(objective, layout))
+    work = _splits_worth_trying(mode.refinement, objective, layout)
+    if isinstance(objective.scheme, CloseScheme):
+        work = min(work, mode.close_refinement * alignment_cost(objective, layout))
     return Limits(work=work) if work >= split_cost(objective, layout) else None
 
 
@@ -88,14 +82,9 @@ def refinement_by_itself(objective: Objective, fresh: Objective, layout: Layout,
     spare = REFINEMENT_SHARE * alignment_cost(fresh, layout)
     if fresh is not objective:
         spare = max(spare - alignment_cost(objective, layout), 0.0)
-    return Limits(work=max(spare + _splits_worth_trying(ACCURATE_REFINEMENT, objective, layout), LEAST_REFINEMENT))
+    return Limits(work=max(spare + _splits_worth_trying(ACCURATE.refinement, objective, layout), LEAST_REFINEMENT))
 
 
 def _splits_worth_trying(most_work: float, objective: Objective, layout: Layout) -> float:
     rows = len(layout.members)
     return min(most_work, SPLITS_PER_ROW * rows * split_cost(objective, layout)) if rows <= MOST_REFINED_ROWS else 0.0
-
-
-def polishes_in_align(mode: str, asked: bool | None) -> bool:
-    """The default mode leaves it out: it raises the score, but the accuracy by too little to measure."""
-    return mode not in ("fast", "auto") if asked is None else asked

@@ -22,7 +22,7 @@ from profalign.core.options import BUILT_IN, FilePath, Scoring
 from profalign.core.proofs import Proofs
 from profalign.core.tree import Tree
 from profalign.exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH
-from profalign.formats.output import atomic_writer
+from profalign.formats.files.output import atomic_writer
 from profalign.scoring.objective import Objective
 from profalign.stages.subtrees import Solved, Subtree
 from profalign.tree.leaves import Leaves
@@ -41,7 +41,7 @@ def fingerprint(family: Family, scoring: Scoring, method: str, tree: Tree | None
     for name in {"matrix", "model", "plm_head"} & set(options):
         path = Path(options[name])
         options[name] = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else str(path).upper()
-    digest = hashlib.sha256(json.dumps([options, method, family.alphabet], sort_keys=True, default=float).encode())
+    digest = hashlib.sha256(json.dumps([options, method, family.alphabet.name], sort_keys=True, default=float).encode())
     digest.update(family.text.tobytes() + family.start.tobytes() + (tree.children.tobytes() if tree else b""))
     return digest.hexdigest()
 

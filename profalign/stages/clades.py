@@ -51,9 +51,9 @@ def align_clades(family: Family, rules: Rules, guide: Guide, place: Workplace) -
 
 def compare_clades(family: Family, rules: Rules, guide: Guide, clades: Clades, runner: Runner) -> Evidence:
     assert rules.model is not None
-    twice = defaults.takes_second_pass(rules.mode, len(guide.whole))
+    twice = len(guide.whole) <= rules.mode.second_pass_rows
     posteriors = clade_posteriors(rules.model, family, clades.layouts, runner, twice and not rules.model.second)
-    if rules.model.second and rules.mode == "accurate":
+    if rules.model.second and rules.mode.folds_rna:
         from profalign.model.structure.second_pass import with_structure
 
         posteriors = with_structure(rules.model, family, clades.layouts, posteriors, runner)

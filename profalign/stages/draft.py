@@ -11,10 +11,10 @@ from profalign.core.proofs import StageProofs, proof_entries
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.exact.merge.solver import Method
+from profalign.overlap.copies import Copies
 from profalign.scoring.objective import Objective
 from profalign.stages.budgets import Limits
 from profalign.stages.refine import LEAST_GAIN, Refiner
-from profalign.tree.copies import Copies
 from profalign.tree.walks import with_followers
 
 NOTHING_DONE = {"rounds": 0, "splits_improved": 0, "converged": False, "blocks": 0, "blocks_improved": 0}

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from profalign.core.family import Codes, Family
+from profalign.core.alphabet import Codes
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Layout, gathered, ranges, starts_of
 from profalign.exact.compile.arrays import Flags, Ints, Singles2

@@ -6,11 +6,11 @@ from profalign.core.frozen import frozen
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.exact.compile.arrays import Floats, Ints
+from profalign.overlap.assembly import final_sources, tree_of_extents, with_fragments
+from profalign.overlap.copies import Copies
 from profalign.scoring.rules import Rules
 from profalign.stages.checkpoint import Checkpoint
 from profalign.stages.survey import Survey
-from profalign.tree.assembly import final_sources, tree_of_extents, with_fragments
-from profalign.tree.copies import Copies
 from profalign.tree.guide import guide_tree
 from profalign.tree.sketches import distances_for
 from profalign.tree.walks import tree_weights

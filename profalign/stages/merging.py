@@ -8,6 +8,8 @@ from profalign.core.layout import Ints, Layout
 from profalign.core.options import Scoring
 from profalign.core.proofs import StageProofs
 from profalign.core.tree import Tree
+from profalign.overlap.assembly import last_groups
+from profalign.overlap.copies import Copies
 from profalign.scoring import defaults
 from profalign.scoring.objective import Objective
 from profalign.stages.checkpoint import Checkpoint
@@ -16,8 +18,6 @@ from profalign.stages.draft import Draft
 from profalign.stages.guide import Guide
 from profalign.stages.progressive import Workplace, merge_up
 from profalign.stages.survey import Survey
-from profalign.tree.assembly import last_groups
-from profalign.tree.copies import Copies
 from profalign.tree.leaves import Leaves
 from profalign.tree.walks import regrafted, with_followers
 

@@ -8,11 +8,13 @@ import numpy as np
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Ints, Layout
+from profalign.core.modes import ACCURATE, AUTO
 from profalign.core.options import FilePath, Scoring
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.exact.compile.arrays import Floats
 from profalign.model.posterior.clades import Posteriors
+from profalign.overlap.copies import Copies
 from profalign.scoring import defaults
 from profalign.scoring.objective import Objective
 from profalign.scoring.rules import Rules, choose_rules
@@ -28,7 +30,6 @@ from profalign.stages.merging import given_route, leader_tree, merge_along, merg
 from profalign.stages.progressive import PIPELINE, Workplace
 from profalign.stages.survey import Survey, survey_family
 from profalign.stages.windows import WINDOW_CLADES, windowed_confidence
-from profalign.tree.copies import Copies
 from profalign.tree.walks import with_followers
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ def prepare(
 
 def _language_model(family: Family, scoring: Scoring, runner: Runner) -> "LanguageModel | None":
     """Loaded before the long stages, so that a missing one is reported at once."""
-    if scoring.mode != "plm" or defaults.objective_for(scoring, family) != "posterior":
+    if not scoring.budgets.embeds or defaults.objective_for(scoring, family) != "posterior":
         return None
     from profalign.model.plm.loading import load_language_model
 
@@ -125,9 +126,9 @@ def align(family: Family, scoring: Scoring, plan: Plan, runner: Runner) -> tuple
         draft = draft.noting(merges_resumed=checkpoint.resumed)
     if draft.tree.leaves > 2 and prepared.survey.group_count == 1:  # between groups they would find only chance
         objective, is_by_clades = prepared.objective, _is_by_clades(prepared)
-        if limits := budgets.refinement_in_align(scoring.mode, plan.rounds, objective, draft.layout, is_by_clades):
+        if limits := budgets.refinement_in_align(scoring.budgets, plan.rounds, objective, draft.layout, is_by_clades):
             draft = refined(draft, objective.ready_for_all(), limits, method, plan.seed, runner)
-        if budgets.polishes_in_align(scoring.mode, plan.polish):
+        if scoring.budgets.polishes if plan.polish is None else plan.polish:
             draft = polished(draft, objective.ready_for_all(), runner)
     return prepared, draft
 
@@ -159,13 +160,13 @@ def _is_by_clades(prepared: Prepared) -> bool:
 def _in_accurate_mode(prepared: Prepared, runner: Runner) -> Prepared:
     """The same, unless the accurate mode has better posteriors than the default mode took."""
     family, guide, evidence = prepared.family, prepared.guide, prepared.evidence
-    if evidence is None or prepared.rules.mode != "auto":
+    if evidence is None or prepared.rules.mode is not AUTO:
         return prepared
     lengths = family.lengths[guide.whole]
-    has_more_clades = defaults.clade_count("accurate", lengths) > len(evidence.clades.roots)
-    if not (has_more_clades or defaults.takes_second_pass("accurate", len(lengths))):
+    has_more_clades = defaults.clade_count(ACCURATE, lengths) > len(evidence.clades.roots)
+    if not (has_more_clades or len(lengths) <= ACCURATE.second_pass_rows):
         return prepared
-    rules = replace(prepared.rules, mode="accurate", clades=None)
+    rules = replace(prepared.rules, mode=ACCURATE, clades=None)
     evidence = compare_clades(family, rules, guide, align_clades(family, rules, guide, Workplace(runner)), runner)
     return replace(prepared, rules=rules, evidence=evidence, objective=make_objective(family, rules, guide, evidence))
 

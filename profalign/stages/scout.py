@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profalign.core.family import Codes, Family
+from profalign.core.alphabet import Codes
+from profalign.core.family import Family
 from profalign.core.runner import Runner
 from profalign.exact.compile.arrays import Ints, Ints2
 from profalign.exact.words.chain import find_chain
 from profalign.exact.words.matches import IN_A, IN_B, LENGTH
-from profalign.tree.words import LONG, is_long_and_similar, plain_letters, word_codes
+from profalign.overlap.words import LONG, is_long_and_similar
 
 REFERENCES = 3  # a sequence is named only if it differs from most of them, so that one odd reference misleads nobody
 CANDIDATES = 25  # the references are the most complete of this many long sequences
@@ -76,10 +77,10 @@ def _duration(seconds: float) -> str:
 
 
 def _compare_all(family: Family, runner: Runner, trusted: Ints, judged: Ints) -> dict[int, str]:
-    letters, is_dna = len(plain_letters(family.alphabet)), family.alphabet != "protein"
+    letters, is_dna = len(family.alphabet.letters), family.alphabet.has_strands
 
     def codes(member: int) -> Codes:
-        return word_codes(family.sequence(member), family.alphabet)
+        return family.alphabet.plain_codes(family.sequence(member))
 
     by_length = trusted[np.argsort(-family.lengths[trusted], kind="stable")]
     longer_half = by_length[: max(len(by_length) // 2, REFERENCES)]

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from profalign.core.family import code_table
 from profalign.core.layout import Layout
 from profalign.exact.compile.arrays import Ints
+from profalign.overlap.assembly import final_sources
+from profalign.overlap.local import scores_against_the_rest
 from profalign.scoring import close
 from profalign.stages.survey import Survey
-from profalign.tree.assembly import final_sources
-from profalign.tree.local import scores_against_the_rest
 
 # Nats above the logarithm of a row's table. Over nine in ten shuffled sequences, planted in real families, stay below.
 CHANCE_MARGIN = 1.0
-FEWEST_LETTERS = {True: 20, False: 40}  # by whether the family is protein; a shorter row could never show a relation
 MOST_STRANGERS = 0.25  # of three or more rows; with more the family is merely remote, and no row stands out
 
 
@@ -23,14 +21,14 @@ def find_strangers(survey: Survey, layout: Layout) -> Ints:
         return np.flatnonzero((survey.groups != np.bincount(survey.groups).argmax()) & (family.lengths > 0))
     if survey.is_linked or len(survey.whole) < 2:
         return np.zeros(0, np.int64)
-    matrix, is_protein = close.log_odds(family.alphabet), family.alphabet == "protein"
+    matrix = close.log_odds(family.alphabet)
     odds = np.exp(np.pad(matrix.scores, (0, 1)))
     whole, rows = family.take(survey.whole), layout.part(survey.whole)
-    codes = code_table(matrix.letters, family.alphabet)[whole.text]
+    codes = family.alphabet.code_table(matrix.letters)[whole.text]
     chance = np.log((whole.lengths + 1.0) * np.sort(whole.lengths)[len(whole) // 2] + 1) + CHANCE_MARGIN
-    opening, equal = close.COSTS[is_protein].gap_open, np.ones(len(whole))
+    opening, equal = family.alphabet.close_costs.gap_open, np.ones(len(whole))
     scores = scores_against_the_rest(codes, rows.start, rows.places, equal, odds, opening, float(chance.max()))
-    is_alone = (scores < chance) & (whole.lengths >= FEWEST_LETTERS[is_protein])
+    is_alone = (scores < chance) & (whole.lengths >= family.alphabet.fewest_to_relate)
     if len(whole) > 2 and np.count_nonzero(is_alone) > max(MOST_STRANGERS * len(whole), 1):
         return np.zeros(0, np.int64)
     source = final_sources(survey.fragments, len(family))[copies.leader]

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from profalign.core.family import Family, code_table
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.options import BUILT_IN, Scoring
 from profalign.exact.compile.arrays import Floats, Ints
+from profalign.overlap.assembly import final_sources, strongest_links
+from profalign.overlap.copies import Copies
+from profalign.overlap.local import best_local_score, unit_in_nats
+from profalign.overlap.overlaps import FRAGMENT_SHARE, Extents, Finder, Fragments, find_extents, find_fragments
 from profalign.scoring import close, defaults
-from profalign.tree.assembly import final_sources, strongest_links
-from profalign.tree.copies import Copies
-from profalign.tree.local import best_local_score, unit_in_nats
-from profalign.tree.overlaps import FRAGMENT_SHARE, Extents, Finder, Fragments, find_extents, find_fragments
 
 # By whether the family is protein: the identity, of nine in ten overlaps, from which the close scheme is the more
 # accurate. Chosen on the protein, DNA and RNA sets with `--relatedness close` against `remote`.
@@ -84,8 +84,8 @@ def _survey(family: Family, scoring: Scoring, kind: str) -> Survey:
     if not _may_be_close(scoring):
         return replace(remote, extents=extents if is_staggered and not groups.any() else None)
     is_uneven = family.lengths[copies.leaders].min() < EVEN_LENGTHS * family.lengths.max()
-    enough = (UNEVEN_IDENTITY if is_uneven else CLOSE_IDENTITY)[family.alphabet == "protein"]
-    if scoring.mode == "plm" and not (is_uneven or groups.any()):  # whoever asks for the language model gets it
+    enough = (UNEVEN_IDENTITY if is_uneven else CLOSE_IDENTITY)[not family.alphabet.has_strands]
+    if scoring.budgets.embeds and not (is_uneven or groups.any()):  # whoever asks for the language model gets it
         enough = math.inf
     is_close = remote.is_close or is_staggered or identity >= enough
     return replace(remote, extents=extents if is_staggered else None, groups=groups, is_close=is_close)
@@ -124,14 +124,14 @@ def _are_strangers(family: Family, extents: Extents, group_of_extent: Ints, grou
 
     Proteins can be homologs without one, as in OXBench, so a lone protein beside a plain family is still aligned.
     """
-    is_protein, has_relative = family.alphabet == "protein", np.bincount(groups)[groups] > 1
+    is_protein, has_relative = not family.alphabet.has_strands, np.bincount(groups)[groups] > 1
     if identity < CLOSE_IDENTITY[is_protein] or 2 * np.count_nonzero(has_relative) <= len(groups):
         return False
     is_tiled = len(extents.firsts) > groups.max() + 1
     if is_protein and not has_relative.all() and not is_tiled:
         return False
     matrix = close.log_odds(family.alphabet)
-    table, scores = code_table(matrix.letters, family.alphabet), np.pad(matrix.scores, (0, 1))
+    table, scores = family.alphabet.code_table(matrix.letters), np.pad(matrix.scores, (0, 1))
     tried = [extents.firsts[group_of_extent == group][:EXTENTS_TRIED] for group in range(groups.max() + 1)]
     pairs = [pair for first, second in itertools.combinations(tried, 2) for pair in itertools.product(first, second)]
     for pair in pairs:

@@ -11,7 +11,6 @@ from profalign.core.runner import Runner
 from profalign.model.posterior.anchors import Floats
 from profalign.model.posterior.clades import Posteriors
 from profalign.stages.confidence import letter_confidence
-from profalign.tree.words import plain_letters, word_codes
 
 WINDOW = 160  # columns; the time for each column grows with this
 FLANK = 30  # more on each side, so that a window's cut ends do not lower its confidence
@@ -61,7 +60,7 @@ def _is_settled(window: Window) -> bool:
     spans = layout.places[layout.start[1:] - 1] - layout.places[layout.start[:-1]] + 1
     if (spans != family.lengths).any():
         return False
-    unknown, codes = len(plain_letters(family.alphabet)), word_codes(family.text, family.alphabet)
+    unknown, codes = len(family.alphabet.letters), family.alphabet.plain_codes(family.text)
     counts = np.bincount(layout.places * (unknown + 1) + codes, minlength=layout.width * (unknown + 1))
     commonest = counts.reshape(layout.width, unknown + 1)[:, :unknown].argmax(axis=1)
     agrees = (codes == commonest[layout.places]) | (codes == unknown)

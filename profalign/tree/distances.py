@@ -10,7 +10,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from profalign.core.family import Codes, Family, code_table
+from profalign.core.alphabet import Codes
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Ints
 from profalign.core.runner import Runner
@@ -21,7 +22,6 @@ SMALL_FAMILY = 100
 # Both were chosen by accuracy on the protein sets (`scripts/benchmark.py --held-out`).
 PSEUDOCOUNT = 4  # letters; it keeps a very short sequence from looking close to everything
 LENGTH_PENALTY = 0.03  # for a difference in length, which decides among otherwise equal relatives
-EQUALLY_COMMON_AMINO_ACIDS = 17.0  # one over the chance that two random ones are the same
 NEAREST_CHUNK = 512  # sequences in a task
 
 
@@ -34,11 +34,10 @@ class Distances:
 
     @classmethod
     def of(cls, family: Family) -> Self:
-        letters = "ACDEFGHIKLMNPQRSTVWY" if family.alphabet == "protein" else "ACGT"
-        table = code_table(letters, family.alphabet)
+        letters = family.alphabet.letters
+        table = family.alphabet.code_table(letters)
         table[table == len(letters)] = LETTERS - 1
-        kinds = EQUALLY_COMMON_AMINO_ACIDS if family.alphabet == "protein" else float(len(letters))
-        return cls(table[family.text], family.start, family.lengths, kinds)
+        return cls(table[family.text], family.start, family.lengths, family.alphabet.chance_letters)
 
     def between(self, first: Ints, second: Ints) -> Floats:
         common = common_lengths(self.codes, self.start, first, second)

@@ -17,7 +17,6 @@ from profalign.exact.words.chain import word_size
 from profalign.exact.words.matches import HASH_BITS
 from profalign.exact.words.sketch import SKETCH_BITS, shared_bits, sketch_all
 from profalign.tree.distances import Distances
-from profalign.tree.words import plain_letters, word_codes
 
 SKETCH_WORDS = SKETCH_BITS // 12  # of the longest sequence; a fuller sketch shares too many bits by chance
 EXTRA_LETTERS = 1  # on the chain's word size, since no chain weeds out chance words here
@@ -35,13 +34,13 @@ class SketchDistances(Distances):
 
     @classmethod
     def of(cls, family: Family) -> Self:
-        letters, longest = len(plain_letters(family.alphabet)), max(int(family.lengths.max()), 1)
+        letters, longest = len(family.alphabet.letters), max(int(family.lengths.max()), 1)
         word = word_size(longest, letters) + EXTRA_LETTERS
         limit = int(min(SKETCH_WORDS / longest, 1.0) * 2**HASH_BITS)
         parts, known = [], []
         for first in range(0, len(family), CHUNK_ROWS):
             start = family.start[first : first + CHUNK_ROWS + 1]
-            codes, start = word_codes(family.text[start[0] : start[-1]], family.alphabet), start - start[0]
+            codes, start = family.alphabet.plain_codes(family.text[start[0] : start[-1]]), start - start[0]
             parts.append(sketch_all(codes, start, letters, word, limit))
             known += [int(np.count_nonzero(row < letters)) for row in np.split(codes, start[1:-1])]
         sketches, complete = np.concatenate(parts), sorted(known)[round(COMPLETE_QUANTILE * (len(known) - 1))]

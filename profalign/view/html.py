@@ -6,7 +6,7 @@ from string import Template
 from typing import Any
 
 from profalign.core.aligned import Aligned
-from profalign.formats.newick import read_own_tree
+from profalign.formats.kinds.newick import read_own_tree
 from profalign.tree.walks import leaf_spans
 from profalign.view import palette
 from profalign.view.certificate import certificate

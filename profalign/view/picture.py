@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from profalign.core.aligned import Aligned
 from profalign.core.errors import InputError
-from profalign.formats.output import atomic_writer, check_destination
-from profalign.formats.text import FilePath, label_of
+from profalign.formats.files.output import atomic_writer, check_destination
+from profalign.formats.files.text import FilePath, label_of
 from profalign.view import palette
 from profalign.view.conservation import conservation
 from profalign.view.terminal import printable

@@ -1,6 +1,6 @@
 import pytest
 
-from profalign.core.alphabet import detect
+from profalign.core.detection import detect
 from profalign.core.errors import InputError
 from profalign.formats.records import Records
 

@@ -11,7 +11,7 @@ import pytest
 from profalign.api.alignment import Alignment
 from profalign.core.errors import InputError
 from profalign.formats import FORMATS
-from profalign.formats.newick import read_tree
+from profalign.formats.kinds.newick import read_tree
 from profalign.formats.records import load
 
 ROUNDS = int(os.environ.get("PROFALIGN_FUZZ_ROUNDS", "600"))

@@ -6,8 +6,8 @@ from Bio import Phylo
 
 from profalign.core.errors import InputError
 from profalign.core.tree import Tree
-from profalign.formats import limits
-from profalign.formats.newick import read_own_tree, read_tree, to_newick
+from profalign.formats.files import limits
+from profalign.formats.kinds.newick import read_own_tree, read_tree, to_newick
 from profalign.tree.walks import leaf_spans
 
 NAMES = ["a first", "b", "c", "d"]

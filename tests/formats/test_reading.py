@@ -10,7 +10,7 @@ import pytest
 from Bio import AlignIO
 
 from profalign.core.errors import InputError
-from profalign.formats import limits
+from profalign.formats.files import limits
 from profalign.formats.records import load
 
 NAMES = ["alpha protéine", "beta"]

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from profalign.api.alignment import Alignment
 from profalign.core.errors import InputError
 from profalign.formats import FORMATS, check_writable
-from profalign.formats.output import atomic_writer, check_destination
+from profalign.formats.files.output import atomic_writer, check_destination
 from profalign.formats.records import load
 
 ROWS = ["MKV-LAW" * 20, "MKIELA-" * 20]
@@ -123,7 +123,7 @@ def test_an_interrupted_write_leaves_the_old_file_and_no_litter(tmp_path):
 def test_a_killed_or_failed_write_leaves_the_old_file(tmp_path, mishap):
     (tmp_path / "out").write_text("old")
     script = (
-        "import os, resource; from profalign.formats.output import atomic_writer\n"
+        "import os, resource; from profalign.formats.files.output import atomic_writer\n"
         f"with atomic_writer('out') as file: file.write(b'half'); file.flush(); {mishap}"
     )
     result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)

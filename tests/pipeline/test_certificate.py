@@ -12,6 +12,7 @@ import pytest
 
 import profalign
 from profalign.cli.summary import summary
+from profalign.core.alphabet import PROTEIN
 from profalign.core.family import Family
 from profalign.core.layout import Layout
 from profalign.core.options import COSTS, Scoring
@@ -137,7 +138,7 @@ def test_a_checkpoint_from_before_an_upgrade_replays_paths_but_no_proofs(upgrade
     family = family_of(60)
     before = profalign.align(family, mode="fast", checkpoint=tmp_path).report
     assert profalign.align(family, mode="fast", checkpoint=tmp_path).report["merges_proved"] == before["merges_proved"]
-    model, costs = rules_module.built_in_model("protein"), rules_module.defaults.model_costs("context", "protein")
+    model, costs = rules_module.built_in_model("protein"), PROTEIN.context_costs
     if upgrade == "costs":
         monkeypatch.setattr(rules_module.defaults, "model_costs", lambda *_: costs._replace(gap_open=2.5))
     else:

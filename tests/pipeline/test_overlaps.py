@@ -6,9 +6,9 @@ from Bio.Align import PairwiseAligner
 
 from profalign.core.family import Family
 from profalign.core.options import Scoring
+from profalign.overlap.local import best_local_score, scores_against_the_rest
+from profalign.overlap.overlaps import Finder, find_fragments
 from profalign.stages.survey import survey_family
-from profalign.tree.local import best_local_score, scores_against_the_rest
-from profalign.tree.overlaps import Finder, find_fragments
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -74,7 +74,7 @@ def test_rows_with_little_to_refine(rows):
 
 def test_the_budget_ends_it_at_the_same_split_on_any_threads(monkeypatch):
     monkeypatch.setattr(budgets, "LEAST_REFINEMENT", 0)
-    monkeypatch.setattr(budgets, "ACCURATE_REFINEMENT", 1e6)
+    monkeypatch.setattr(budgets, "ACCURATE", budgets.ACCURATE._replace(refinement=1e6))
     given, options = poor_alignment(4, 12, 50), {"mode": "fast", "fresh": False, "polish": False}
     alone, together = (profalign.refine(given, threads=threads, **options) for threads in (1, 3))
     assert alone.rows == together.rows and not alone.report["converged"]

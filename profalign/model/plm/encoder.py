@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profalign.core.family import Codes, code_table
+from profalign.core.alphabet import PROTEIN, Codes
 from profalign.exact.compile.arrays import Singles, Singles2, Singles3
 from profalign.model.plm.attention import attend, rotate
 from profalign.model.plm.layers import gelu, normalise
@@ -13,7 +13,7 @@ from profalign.model.plm.products import PANEL, Affine, affine_of, apply
 
 START_TOKEN, END_TOKEN, FIRST_LETTER_TOKEN = 0, 2, 4
 LETTERS = "LAGVSERTIDPKQNFYMHWCXBUZO"  # in the order of their tokens
-TOKEN_OF_LETTER = FIRST_LETTER_TOKEN + code_table(LETTERS, "protein")
+TOKEN_OF_LETTER = FIRST_LETTER_TOKEN + PROTEIN.code_table(LETTERS)
 UNMASKED_SHARE = 1 - 0.15 * 0.8  # training zeroed the masked tokens, and the model expects inputs this much smaller
 ROTARY_BASE = 10_000.0
 CACHE_LINE = 64

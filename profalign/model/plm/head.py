@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from profalign.core.alphabet import Codes
 from profalign.core.errors import InputError
-from profalign.core.family import Codes
 from profalign.core.frozen import frozen
 from profalign.exact.compile.arrays import Floats, Singles2
 from profalign.exact.compile.vector import LANES

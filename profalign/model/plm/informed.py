@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from profalign.core.family import Codes, Family
+from profalign.core.alphabet import Codes
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import gathered
 from profalign.exact.compile.arrays import Indices, Ints, Singles2

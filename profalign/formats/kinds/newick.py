@@ -14,9 +14,9 @@ import numpy as np
 
 from profalign.core.errors import InputError
 from profalign.core.tree import Tree
-from profalign.formats import limits
+from profalign.formats.files import limits
+from profalign.formats.files.text import label_of, line_number, read_text, tidy
 from profalign.formats.names import listed, quoted, repeated, require_unique, split_header
-from profalign.formats.text import label_of, line_number, read_text, tidy
 
 # An unquoted label may hold spaces and quotes, as FastTree and hand-made trees have them, but not start with one.
 TOKEN = re.compile(

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from profalign.core.errors import InputError
-from profalign.formats.letters import clean_letters
+from profalign.formats.files.text import line_number
+from profalign.formats.lines.letters import clean_letters
+from profalign.formats.lines.style import SURELY_SEQUENCE
 from profalign.formats.names import quoted
 from profalign.formats.parsed import Parsed
-from profalign.formats.style import SURELY_SEQUENCE
-from profalign.formats.text import line_number
 
 PIR_HEADER = r">(?:P1|F1|D1|DL|DC|RL|RC|N1|N3|XX);"
 RECORD_END = re.compile(r"^//.*\n?", re.MULTILINE)

@@ -7,10 +7,10 @@ import re
 from typing import NamedTuple
 
 from profalign.core.errors import InputError
-from profalign.formats.letters import clean_letters, is_clean, without_layout
+from profalign.formats.lines.letters import clean_letters, is_clean, without_layout
+from profalign.formats.lines.style import BASES, LONGEST_WORD, SURELY_SEQUENCE
 from profalign.formats.names import quoted
 from profalign.formats.parsed import Parsed
-from profalign.formats.style import BASES, LONGEST_WORD, SURELY_SEQUENCE
 
 SEPARATORS = "\t,;|: "  # the likeliest first
 SAMPLED_ROWS = 200

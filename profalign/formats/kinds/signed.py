@@ -1,6 +1,6 @@
 """The formats that a first line gives away."""
 
-from profalign.formats import clustal, databank, msf, nexus, phylip, stockholm
+from profalign.formats.kinds import clustal, databank, msf, nexus, phylip, stockholm
 from profalign.formats.parsed import Parsed
 
 # Each has a SIGNATURE and a `read`. Of two that start on the same line, the earlier here is meant.

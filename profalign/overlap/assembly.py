@@ -6,7 +6,7 @@ import numpy as np
 
 from profalign.core.tree import Tree
 from profalign.exact.compile.arrays import Floats2, Ints
-from profalign.tree.overlaps import Fragments
+from profalign.overlap.overlaps import Fragments
 
 BuildTree = Callable[[Ints], Tree]
 """Makes the tree of some members; its leaf k is the k-th of them."""

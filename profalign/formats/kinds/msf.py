@@ -3,7 +3,7 @@
 import re
 
 from profalign.core.errors import InputError
-from profalign.formats.blocks import lines_after_header, read_blocks, require_width
+from profalign.formats.kinds.blocks import lines_after_header, read_blocks, require_width
 from profalign.formats.names import listed
 from profalign.formats.parsed import Parsed
 

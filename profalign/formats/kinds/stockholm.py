@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from profalign.core.errors import InputError
-from profalign.formats.blocks import lines_after_header, read_blocks, require_width
+from profalign.formats.kinds.blocks import lines_after_header, read_blocks, require_width
 from profalign.formats.names import split_header
 from profalign.formats.parsed import Parsed
 

@@ -1,9 +1,10 @@
-"""A family's letters as the word searches take them, and whether its sequences are long and alike enough for those."""
+"""Whether a family's sequences are long and alike enough for the word searches."""
 
 import numpy as np
 
+from profalign.core.alphabet import Codes
 from profalign.core.distinct import distinct
-from profalign.core.family import Codes, Family, code_table
+from profalign.core.family import Family
 from profalign.exact.words.chain import find_chain
 from profalign.exact.words.matches import LENGTH
 
@@ -13,16 +14,6 @@ LONG, RELATED_COVER = 5000, 0.01  # posteriors are out of reach at this length, 
 MIDDLING, CLOSE_COVER = 2000, 0.5  # here they are affordable, and are given up only where they would add nothing
 SAMPLED = 9  # sequences, spread over the range of lengths
 YARDSTICKS = 3  # the fewest to compare those with, longest first; one alone might be the odd one out
-
-
-def plain_letters(alphabet: str) -> str:
-    return "ACDEFGHIKLMNPQRSTVWY" if alphabet == "protein" else "ACGT"
-
-
-def word_codes(text: Codes, alphabet: str) -> Codes:
-    """Any letter that is not plain gets the code after theirs."""
-    table = code_table(plain_letters(alphabet), alphabet).tobytes() + bytes(128)
-    return np.frombuffer(bytearray(text.data).translate(table), np.uint8)
 
 
 def cover(a: Codes, b: Codes, letters: int) -> float:
@@ -40,8 +31,8 @@ def is_long_and_similar(family: Family) -> bool:
     sample = order[distinct(np.linspace(0, len(order) - 1, SAMPLED).round().astype(int))].tolist()
     long_ones = int(np.count_nonzero(lengths[sample] > MIDDLING))  # all count, since each may cover another stretch
     yardsticks = sample[::-1][: max(long_ones, YARDSTICKS)]
-    codes = {member: word_codes(family.sequence(member), family.alphabet) for member in sample}
-    letters, least = len(plain_letters(family.alphabet)), RELATED_COVER if lengths.max() > LONG else CLOSE_COVER
+    codes = {member: family.alphabet.plain_codes(family.sequence(member)) for member in sample}
+    letters, least = len(family.alphabet.letters), RELATED_COVER if lengths.max() > LONG else CLOSE_COVER
     similar = sum(
         any(cover(codes[member], codes[other], letters) >= least for other in yardsticks if other != member)
         for member in sample

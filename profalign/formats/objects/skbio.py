@@ -8,7 +8,7 @@ import skbio
 from profalign.core.aligned import Aligned
 from profalign.core.errors import InputError
 from profalign.formats.names import quoted, repeated, split_header
-from profalign.formats.objects import is_skbio_sequence, letter_columns
+from profalign.formats.objects.incoming import is_skbio_sequence, letter_columns
 
 TYPES = {"protein": skbio.Protein, "dna": skbio.DNA, "rna": skbio.RNA}
 

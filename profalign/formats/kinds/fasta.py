@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from profalign.core.errors import InputError
-from profalign.formats.letters import clean_letters, is_clean, without_layout
+from profalign.formats.files.text import line_number
+from profalign.formats.lines.letters import clean_letters, is_clean, without_layout
+from profalign.formats.lines.style import LONGEST_WORD, USUAL_WIDTHS, Style
 from profalign.formats.names import SHOWN_NAMES, quoted
 from profalign.formats.parsed import Parsed
-from profalign.formats.style import LONGEST_WORD, USUAL_WIDTHS, Style
-from profalign.formats.text import line_number
 
 HEADER = re.compile(r"^[^\S\n]*>", re.MULTILINE)
 COMMENT = re.compile(r";.*|^[^\S\n]*#.*", re.MULTILINE)
@@ -88,7 +88,7 @@ class _Reader:
 
     def _sift(self, name: str, position: int, body: str) -> str:
         """The letters of a record that may also hold comments, layout or words."""
-        from profalign.formats.prose import Record, Verdict
+        from profalign.formats.lines.prose import Record, Verdict
 
         typed = body.split("\n")
         lines = [COMMENT.sub("", line) for line in typed] if ";" in body or "#" in body else typed

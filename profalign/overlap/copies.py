@@ -40,7 +40,7 @@ class Copies:
         if partial:
             distinct = np.array(list(first_with.values()))
             longest_first = distinct[np.argsort(-family.lengths[distinct], kind="stable")]
-            _link_partial(family.text, family.start, longest_first, 6 if family.alphabet == "protein" else 12, links)
+            _link_partial(family.text, family.start, longest_first, family.alphabet.copy_word, links)
         leader = links[:, SOURCE].copy()
         while (leader[leader] != leader).any():
             leader = leader[leader]

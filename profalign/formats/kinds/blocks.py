@@ -6,7 +6,7 @@ Biopython's readers of these stop at stray blank lines, join rows that share a n
 from collections.abc import Iterable, Iterator
 
 from profalign.core.errors import InputError
-from profalign.formats.letters import clean_letters
+from profalign.formats.lines.letters import clean_letters
 from profalign.formats.names import quoted
 from profalign.formats.parsed import Parsed
 

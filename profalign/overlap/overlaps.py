@@ -5,11 +5,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from profalign.core.family import Family, code_table
+from profalign.core.alphabet import Alphabet
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.compile.arrays import Floats, Floats2, Ints
-from profalign.tree import seeds
-from profalign.tree.seeds import AFTER, BEFORE, COMPARED, MATCHES, SCORE, UNKNOWN, Coded
+from profalign.overlap import seeds
+from profalign.overlap.seeds import AFTER, BEFORE, COMPARED, MATCHES, SCORE, UNKNOWN, Coded
 
 FRAGMENT_SHARE = 0.75  # of a source's length; two sequences that are longer than this must share half of it
 MOST_JUTTING = 0.15  # the share of a sequence that may lie beyond the ends of one that covers it
@@ -21,35 +22,23 @@ MOST_LONE_EXTENTS = 24  # with so many that overlap no other, the family is not 
 FIRST_BATCH = 8  # sequences; most families show by then that they are not close
 
 
-class Kind(NamedTuple):
-    letters: str
-    match: float  # log-odds in nats, at about the least identity
-    mismatch: float
-    least_identity: float  # well above the 0.25 and 0.55 that gapped alignments of unrelated sequences reach
-    words: tuple[int, int]  # the shortest, for one short target; the longest, whose code fits 64 bits
-
-
-PROTEIN = Kind("ACDEFGHIKLMNPQRSTVWY", 2.2, -0.8, 0.5, (2, 5))
-NUCLEOTIDE = Kind("ACGT", 1.05, -1.0, 0.68, (6, 12))
-
-
 @frozen
 class Finder:
     coded: Coded
-    kind: Kind
+    alphabet: Alphabet
     lengths: Ints
 
     @classmethod
     def of(cls, family: Family) -> Self:
-        kind = PROTEIN if family.alphabet == "protein" else NUCLEOTIDE
-        table = code_table(kind.letters, family.alphabet)
-        table[table == len(kind.letters)] = UNKNOWN
-        return cls(Coded(table[family.text], family.start, kind.match, kind.mismatch), kind, family.lengths)
+        alphabet, seeds = family.alphabet, family.alphabet.seeds
+        table = alphabet.code_table(alphabet.letters)
+        table[table == len(alphabet.letters)] = UNKNOWN
+        return cls(Coded(table[family.text], family.start, seeds.match, seeds.mismatch), alphabet, family.lengths)
 
     def word(self, letters: int) -> int:
         """So long that about every other word is found by chance among that many letters."""
-        shortest, longest = self.kind.words
-        return min(max(math.ceil(math.log(letters + 1, len(self.kind.letters)) + 0.5), shortest), longest)
+        shortest, longest = self.alphabet.seeds.words
+        return min(max(math.ceil(math.log(letters + 1, len(self.alphabet.letters)) + 0.5), shortest), longest)
 
     def compare(self, queries: Ints, targets: Ints) -> "Overlaps":
         by_target = np.argsort(targets, kind="stable")
@@ -59,7 +48,7 @@ class Finder:
         excess = table[:, SCORE] - np.log((self.lengths[queries] + 1.0) * (self.lengths[targets] + 1.0))
         identity = table[:, MATCHES] / np.maximum(table[:, COMPARED], 1)
         jutting = np.maximum(table[:, BEFORE], 0) + np.maximum(table[:, AFTER], 0)
-        is_link = (excess >= SURE) & (identity >= self.kind.least_identity)
+        is_link = (excess >= SURE) & (identity >= self.alphabet.seeds.least_identity)
         is_covered = is_link & (jutting <= MOST_JUTTING * self.lengths[queries])
         return Overlaps(excess, identity, -table[:, BEFORE], is_link, is_covered)
 

@@ -3,7 +3,7 @@
 import re
 import string
 
-from profalign.formats import limits
+from profalign.formats.files import limits
 from profalign.formats.names import listed, split_header
 from profalign.formats.parsed import Parsed
 

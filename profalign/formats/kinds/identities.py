@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from profalign.core.aligned import Aligned
 from profalign.core.errors import InputError
-from profalign.formats import limits
-from profalign.formats.output import atomic_writer
-from profalign.formats.text import FilePath
+from profalign.formats.files import limits
+from profalign.formats.files.output import atomic_writer
+from profalign.formats.files.text import FilePath
 
 DECIMALS = 4
 FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # with their full-width forms

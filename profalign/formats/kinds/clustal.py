@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from profalign.formats.blocks import lines_after_header, read_blocks, require_width
+from profalign.formats.kinds.blocks import lines_after_header, read_blocks, require_width
 from profalign.formats.parsed import Parsed
 
 SIGNATURE = re.compile(

@@ -8,7 +8,7 @@ import re
 from enum import Enum, auto
 from itertools import groupby, pairwise
 
-from profalign.formats.style import (
+from profalign.formats.lines.style import (
     BASES,
     LONGEST_WORD,
     NOT_NUCLEOTIDES,

@@ -6,13 +6,13 @@ Biopython's reader is not used: it never returns from an unclosed quote, refuses
 import re
 from collections.abc import Iterator, Sequence
 
-from profalign.core.alphabet import PROTEIN_ONLY, guess
+from profalign.core.detection import PROTEIN_ONLY, guess
 from profalign.core.errors import InputError
-from profalign.formats.blocks import require_width
-from profalign.formats.letters import clean_letters, repeat_first_row
+from profalign.formats.files.text import line_number
+from profalign.formats.kinds.blocks import require_width
+from profalign.formats.lines.letters import clean_letters, repeat_first_row
 from profalign.formats.names import quoted
 from profalign.formats.parsed import Parsed
-from profalign.formats.text import line_number
 
 SIGNATURE = re.compile(r"^[ \t]*#NEXUS\b", re.MULTILINE | re.IGNORECASE)
 TOKEN = re.compile(r"""[\[;\n]|'(?:[^'\n]|'')*+'|"[^"\n]*"|[^\s\[;]+""")

@@ -10,8 +10,8 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import Any, BinaryIO
 
 from profalign.core.errors import InputError
-from profalign.formats.packing import PACKERS
-from profalign.formats.text import FilePath, label_of
+from profalign.formats.files.packing import PACKERS
+from profalign.formats.files.text import FilePath, label_of
 
 STANDARD_OUTPUT = ("-", "/dev/stdout")
 OPEN_DESCRIPTOR = re.compile(r"/dev/stderr|/dev/fd/\d+|/proc/\w+/fd/\d+")

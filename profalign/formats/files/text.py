@@ -10,8 +10,8 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from profalign.core.errors import InputError
-from profalign.formats import limits
-from profalign.formats.packing import packing_of
+from profalign.formats.files import limits
+from profalign.formats.files.packing import packing_of
 
 FilePath = str | os.PathLike[str]
 

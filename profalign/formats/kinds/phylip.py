@@ -9,11 +9,11 @@ from contextlib import suppress
 from itertools import takewhile
 
 from profalign.core.errors import InputError
-from profalign.formats.blocks import Line, lines_after_header, require_width
-from profalign.formats.letters import clean_letters, repeat_first_row
+from profalign.formats.kinds.blocks import Line, lines_after_header, require_width
+from profalign.formats.lines.letters import clean_letters, repeat_first_row
+from profalign.formats.lines.style import LONGEST_WORD, SURELY_SEQUENCE
 from profalign.formats.names import STRICT_NAME_WIDTH
 from profalign.formats.parsed import Parsed
-from profalign.formats.style import LONGEST_WORD, SURELY_SEQUENCE
 
 SIGNATURE = re.compile(r"^[ \t]*(\d{1,12})[ \t]+(\d{1,12})((?:[ \t]+[CGIMPScgimps]{1,4}){0,4})[ \t]*$", re.M)
 GENE_COUNT = re.compile(r"\s*G\s+(\d{1,6})\b([\d\s]*)")

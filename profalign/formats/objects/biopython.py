@@ -9,9 +9,9 @@ from Bio.SeqFeature import AfterPosition, BeforePosition, ExactPosition
 from Bio.SeqRecord import SeqRecord
 
 from profalign.core.aligned import Aligned
+from profalign.formats.kinds.stockholm import as_tenths
 from profalign.formats.names import split_header
-from profalign.formats.objects import is_biopython_record, letter_columns
-from profalign.formats.stockholm import as_tenths
+from profalign.formats.objects.incoming import is_biopython_record, letter_columns
 from profalign.nucleotides.direction import reverse_complement
 
 

@@ -1,0 +1,44 @@
+"""A mode is one record of budgets. Work is counted in cells of a merge's table, never in seconds."""
+
+import math
+from typing import NamedTuple
+
+
+class Mode(NamedTuple):
+    name: str
+    longest_for_posteriors: float  # letters; the memory of posteriors grows with the length to the power 1.5
+    most_clades: int  # sequences that are each a clade
+    posterior_cells: float
+    second_pass_rows: int = 0  # with more rows a second pass doubles the time of posteriors and gains nothing
+    folds_rna: bool = False
+    embeds: bool = False  # whether the language model reads the family
+    posterior_rows_in_add: float = math.inf  # past this, the given rows already say what posteriors would
+    refinement: float = 0.0  # the most work on splits
+    close_refinement: float = math.inf  # as a share of the cost of aligning, since close relatives gain little
+    sure_posteriors: float = math.inf  # a family whose posteriors are surer than this is not refined
+    polishes: bool = False
+
+
+FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8)
+AUTO = Mode(
+    "auto",
+    longest_for_posteriors=5000,
+    most_clades=40,
+    posterior_cells=3e8,
+    posterior_rows_in_add=200,
+    refinement=1.5e7,
+    close_refinement=0.5,
+    sure_posteriors=0.6,  # nine tenths of what splits gain on SABmark and OXBench is in less sure families
+)
+ACCURATE = Mode(
+    "accurate",
+    longest_for_posteriors=math.inf,
+    most_clades=150,
+    posterior_cells=5e9,
+    second_pass_rows=60,
+    folds_rna=True,
+    refinement=1e8,
+    polishes=True,
+)
+PLM = ACCURATE._replace(name="plm", second_pass_rows=0, folds_rna=False, embeds=True)
+MODES = {mode.name: mode for mode in (AUTO, FAST, ACCURATE, PLM)}

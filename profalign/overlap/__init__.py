@@ -1,0 +1,1 @@
+"""What sequences share before any is aligned: copies, fragments, overlaps and seeds."""
