@@ -1,4 +1,4 @@
-"""What release cb0f2b6 stored still opens. Everything in `stored/` was written or scored by it; never remake it."""
+"""What release cb0f2b6 stored still opens. It wrote or scored all in `stored/` but `ee4db60/`; never remake it."""
 
 import json
 import shutil
