@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import profalign
+from subcommands import dispatch, summaries
 
 ROOT = Path(__file__).parents[1]
 
@@ -30,14 +31,41 @@ def test_the_solvers_import_only_numpy_and_numba():
     assert others <= {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
 
 
-def test_scripts_use_only_the_public_interface():
-    # A head and the second RNA network must be trained and tested on what the product's own passes give them.
-    exempt = {"plm_training", "train_plm.py", "evaluate_plm.py", "families.py", "train_second_pass.py"}
-    # These ask which built-in model a family would get, and measure at the kernels' doors.
-    exempt |= {"benchmark_nucleotides.py", "benchmark_serial.py"}
-    paths = [path for path in (ROOT / "scripts").rglob("*.py") if not exempt & set(path.parts[-2:])]
-    names = {name for path in paths for name in imports(path)}
-    assert [name for name in names if name.startswith(("exact", "profalign."))] == []
+def test_simulators_and_shared_measuring_use_only_the_public_interface():
+    """Training, and a benchmark of one stage, need what the product's own passes give."""
+    paths = [*ROOT.glob("scripts/simulators/*.py"), *ROOT.glob("scripts/benchmark/shared/*.py")]
+    assert (
+        paths and [name for path in paths for name in imports(path) if name.startswith(("exact", "profalign."))] == []
+    )
+
+
+def script(*words):
+    return subprocess.run([sys.executable, *words], cwd=ROOT, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", summaries(ROOT / "scripts" / "benchmark"))
+def test_a_benchmark_imports_and_has_help(name, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["benchmark", name, "--help"])
+    with pytest.raises(SystemExit, match="0"):
+        dispatch(ROOT / "scripts" / "benchmark")
+    assert f"usage: benchmark {name}" in capsys.readouterr().out
+
+
+def test_a_benchmark_measures_a_simulated_set(tmp_path):
+    for folder in ("in", "ref"):
+        (tmp_path / folder).mkdir()
+    script("scripts/simulators", "families", "5", "-o", tmp_path / "in" / "a", "--alignment", tmp_path / "ref" / "a")
+    row = script("scripts/benchmark", "accuracy", tmp_path, "--tools=--mode fast").stdout.splitlines()[-1].split(" | ")
+    assert row[1:3] == ["1", "--mode fast"] and 0.5 < float(row[3]) <= 1
+    refused = script("scripts/benchmark", "accuracy", tmp_path / "missing", "--tools=--mode fast")
+    assert refused.returncode == 2 and refused.stderr.count("\n") == 1
+
+
+def test_every_quoted_subcommand_exists():
+    pages = [ROOT / "README.md", *ROOT.glob("d*/*.md"), *ROOT.glob("[eps]*/**/*.py")]
+    quoted = {pair for page in pages for pair in re.findall(r"(?:`|python )scripts/(\w+) (\w+)", page.read_text())}
+    known = {folder: {"SUBCOMMAND", *summaries(ROOT / "scripts" / folder)} for folder, _ in quoted}
+    assert quoted and [(folder, name) for folder, name in quoted if name not in known[folder]] == []
 
 
 @pytest.mark.parametrize("name", [name for name in profalign.__all__ if name.islower() and name[0] != "_"])

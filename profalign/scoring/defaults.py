@@ -1,4 +1,4 @@
-"""Default parameters, and what each mode does at each size. `scripts/fit_costs.py` fits the gap costs."""
+"""Default parameters, and what each mode does at each size. `scripts/training fit_costs` fits the gap costs."""
 
 import math
 
@@ -26,7 +26,7 @@ LARGE_FAMILY_CLADES = 16
 FEWEST_CLADES = 4  # however long the sequences: fewer would leave no third clade to ask
 
 # What full support is worth, in nats. More trusts the posteriors, less the context scores. Chosen by Q and TC on the
-# even folds of the protein sets and on samples of HomFam (`scripts/benchmark.py --held-out`).
+# even folds of the protein sets and on samples of HomFam (`scripts/benchmark accuracy --held-out`).
 FULL_SUPPORT, LEAST_SUPPORT = 12.0, 1.5
 MOST_FOR_FULL_SUPPORT = 50  # sequences; past it, support fades by this power of their number
 SUPPORT_FADING = 1.5

@@ -9,7 +9,7 @@ import numpy as np
 from profalign.core.alphabet import DNA, GapCosts
 from profalign.scoring.close import CloseScheme
 
-# In nats. Chosen with `scripts/benchmark_genomes.py simulated`, on other seeds than the manual's.
+# In nats. Chosen with `scripts/benchmark genomes simulated`, on other seeds than the manual's.
 MATCH, TRANSITION, TRANSVERSION = 1.1, -0.7, -1.3
 GENOME_COSTS = GapCosts(gap_open=5.0, gap_extend=0.15, terminal_open=0.0, terminal_extend=0.0)
 _BASES = "AGCT"  # purines, then pyrimidines

@@ -1,4 +1,4 @@
-"""The defaults of `--mode plm`, chosen on the even folds with `scripts/evaluate_plm.py --variants`."""
+"""The defaults of `--mode plm`, chosen on the even folds with `scripts/training evaluate_plm --variants`."""
 
 from typing import NamedTuple
 

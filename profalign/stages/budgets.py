@@ -1,7 +1,7 @@
 """How much work refinement and polishing may do. No budget is in seconds, so every machine gives the same alignment.
 
 Work is counted in cells of a merge's table, about 10 ns each. The costs were fitted to the stages' CPU times on
-families of 7 to 1,000 proteins; `scripts/benchmark_refine.py` measures the shares of the time that they lead to.
+families of 7 to 1,000 proteins; `scripts/benchmark refine` measures the shares of the time that they lead to.
 """
 
 import math

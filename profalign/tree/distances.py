@@ -19,7 +19,7 @@ from profalign.tree.lcs import LETTERS, PATTERNS, common_lengths, mirror_into, u
 
 Floats = NDArray[np.float64]
 SMALL_FAMILY = 100
-# Both were chosen by accuracy on the protein sets (`scripts/benchmark.py --held-out`).
+# Both were chosen by accuracy on the protein sets (`scripts/benchmark accuracy --held-out`).
 PSEUDOCOUNT = 4  # letters; it keeps a very short sequence from looking close to everything
 LENGTH_PENALTY = 0.03  # for a difference in length, which decides among otherwise equal relatives
 NEAREST_CHUNK = 512  # sequences in a task

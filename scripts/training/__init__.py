@@ -1,1 +1,1 @@
-"""Parts of `train_model.py`."""
+"""Makes the models and the defaults that profalign ships."""

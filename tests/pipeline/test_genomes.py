@@ -1,18 +1,14 @@
 """Long, similar sequences through the public calls, on simulations whose answer is known."""
 
 import random
-import sys
-from pathlib import Path
 
 import pytest
 
 import profalign
 from profalign.stages import scout
-
-sys.path.append(str(Path(__file__).parents[2] / "scripts"))
-from awkward_genomes import KINDS, halves, relatives
-from partial_families import Gene
-from simulate_genomes import Evolver, neutral_score, pair_accuracy
+from simulators.awkward_genomes import KINDS, halves, relatives
+from simulators.genomes import Evolver, neutral_score, pair_accuracy
+from simulators.partial_families import Gene
 
 
 def texts(genomes):

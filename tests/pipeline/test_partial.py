@@ -2,17 +2,13 @@
 
 import random
 import re
-import sys
-from pathlib import Path
 
 import naive
 import pytest
 
 import profalign
-
-sys.path.append(str(Path(__file__).parents[2] / "scripts"))
-import partial_families as families
-from partial_families import Gene
+from simulators import partial_families as families
+from simulators.partial_families import Gene
 
 MODES = ["fast", "auto", "accurate"]
 KINDS = {

@@ -1,7 +1,6 @@
 """Tests that download ESM-2. They run only with PROFALIGN_TEST_DOWNLOADS=1, as `.ci/plm` sets it."""
 
 import os
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +9,7 @@ import pytest
 import profalign
 from profalign.model.plm.encoder import letter_rows
 from profalign.model.plm.loading import DEFAULT_MODEL, load_language_model
-
-sys.path.append(str(Path(__file__).parents[2] / "scripts"))
-import partial_families as families
+from simulators import partial_families as families
 
 pytestmark = pytest.mark.skipif(not os.environ.get("PROFALIGN_TEST_DOWNLOADS"), reason="downloads a model")
 MODEL = os.environ.get("PROFALIGN_TEST_MODEL", DEFAULT_MODEL)

@@ -27,7 +27,7 @@ from profalign.exact.lattice.space.lattice import CELL_BYTES, Lattice, count_cel
 from profalign.exact.lattice.space.problem import LatticeProblem
 from profalign.exact.lattice.space.search import Search
 
-# Chosen by the time to a proof on the hardest problems of `scripts/benchmark_exact.py ref1`.
+# Chosen by the time to a proof on the hardest problems of `scripts/benchmark exact ref1`.
 # In units of the spread of the letter scores:
 FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.8, 0.42  # a warm bound is quick to minimise, and a cold one is near the true
 SLACK_MARGIN = 15.0  # see `Tube.surroundings`

@@ -1,0 +1,1 @@
+"""Measuring, peers, cases and tables, for every benchmark."""

@@ -1,0 +1,1 @@
+"""Families whose true alignment is known, for the benchmarks and the tests."""
