@@ -90,7 +90,13 @@ def add(
         if entries.get("dropped"):
             prepared, layout = _prepared_again(job, prepared, layout)
         score = prepared.objective.score(layout)
-        return job.result(prepared, layout, score, proof_entries(proofs) | entries, parameters)
+        result = job.result(prepared, layout, score, proof_entries(proofs) | entries, parameters)
+    if dropped := result.report.get("dropped"):
+        letters = sum(len(insertion["letters"]) for insertion in dropped)
+        result.report["warnings"].append(
+            f"--keep-length dropped {letters:,} letters in {len(dropped):,} insertions; the report lists them"
+        )
+    return result
 
 
 def _prepared_again(job: "Job", prepared: "Prepared", layout: "Layout") -> "tuple[Prepared, Layout]":
@@ -104,7 +110,6 @@ def _prepared_again(job: "Job", prepared: "Prepared", layout: "Layout") -> "tupl
 
 def _drop_insertions(inputs: Inputs, spots: "Layout") -> list[dict[str, Any]]:
     """Take the inserted letters out of the new sequences, and list them. Positions count letters from 1."""
-    from profalign.api.coding import dropped_bases
     from profalign.stages.add import insertions
 
     dropped = []
@@ -112,17 +117,14 @@ def _drop_insertions(inputs: Inputs, spots: "Layout") -> list[dict[str, Any]]:
         own_spots = spots.row(row)
         sequence, kept, resume, stretches = inputs.sequences[row], [], 0, insertions(own_spots)
         if inputs.running.codon:
+            from profalign.api.coding.readings import dropped_bases
+
             stretches = dropped_bases(sequence, stretches, own_spots.astype("int64"), len(inputs.aligned[0].texts[0]))
         for stretch in stretches:
             position = 1 + stretch.start - sequence.count("-", 0, stretch.start)  # a broken codon holds gaps
             lost = sequence[stretch].replace("-", "")
-            dropped.append({"sequence": inputs.names[row], "position": position, "letters": lost})
+            dropped.append({"sequence": inputs.names[row], "row": row, "position": position, "letters": lost})
             kept.append(sequence[resume : stretch.start])
             resume = stretch.stop
         inputs.sequences[row] = "".join(kept) + sequence[resume:]
-    if dropped:
-        letters = sum(len(insertion["letters"]) for insertion in dropped)
-        inputs.warnings.append(
-            f"--keep-length dropped {letters:,} letters in {len(dropped):,} insertions; the report lists them"
-        )
     return dropped

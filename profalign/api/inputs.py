@@ -7,7 +7,7 @@ from typing import Any
 from profalign.core.detection import detect
 from profalign.core.errors import InputError
 from profalign.core.options import Options, Running, Scoring
-from profalign.formats.records import Records, load
+from profalign.formats.records import load
 
 
 class Inputs:
@@ -23,8 +23,6 @@ class Inputs:
         self.alphabet = detect(*self.parts, override=self.scoring.alphabet)
         if self.running.codon:
             self._require_nucleotides("--codon")
-            for records in self.aligned:
-                _require_whole_codons(records)
         elif self.scoring.budgets.embeds and self.alphabet != "protein":
             raise InputError(
                 f"{self.parts[-1].source}: --mode plm is for proteins, but this is {self.alphabet.upper()}; "
@@ -34,6 +32,8 @@ class Inputs:
         self.sequences = [sequence for records in self.parts for sequence in records.sequences()]
         self.warnings = [warning for records in self.parts for warning in records.warnings]
         self.notes: dict[str, Any] = {}
+        if notes := [note for records in self.parts for note in records.notes]:
+            self.notes["input_notes"] = notes
 
     def adjust_direction(self) -> None:
         """Turn unaligned sequences that are reverse complements of the others. Aligned rows stay as they are."""
@@ -63,11 +63,3 @@ def split_options(options: Options) -> tuple[Scoring, Running]:
     for name in given.keys() - {field.name for field in fields(Running)}:
         raise TypeError(f"unexpected keyword argument {name!r}")
     return Scoring(**scoring), Running(**given)
-
-
-def _require_whole_codons(records: Records) -> None:
-    from profalign.nucleotides.codon import split_codon_column
-
-    for index, text in enumerate(records.texts):
-        if column := split_codon_column(text):
-            raise InputError(f"{records.where(index)}: column {column}: a gap splits a codon")

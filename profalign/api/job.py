@@ -9,11 +9,10 @@ import numpy as np
 
 from profalign.api.alignment import Alignment
 from profalign.api.arrange import arrange
-from profalign.api.coding import read_codons
 from profalign.api.inputs import Inputs
 from profalign.api.spelling import Spelling
 from profalign.core.errors import InputError
-from profalign.core.layout import Layout
+from profalign.core.layout import Ints, Layout
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.core.version import __version__
@@ -36,11 +35,14 @@ class Job:
     """
 
     def __init__(self, inputs: Inputs) -> None:
+        self.noncoding = None
+        if inputs.running.codon:
+            from profalign.api.coding.readings import read_codons
+
+            self.noncoding = read_codons(inputs)
         self.inputs, self.running = inputs, inputs.running
-        if self.running.codon:
-            read_codons(inputs)
         given_columns = max((len(records.texts[0]) for records in inputs.aligned), default=0)
-        self.spelling = Spelling(inputs.alphabet, self.running.codon, self.running.genetic_code, given_columns)
+        self.spelling = Spelling(inputs.alphabet, self.running.codon, self.running.genetic_code or 1, given_columns)
         self.family, self.input_rows = self.spelling.family(inputs.sequences).in_standard_order()
         self.members = np.argsort(self.input_rows)
         self.runner = Runner(self.running.threads, self.running.progress)
@@ -78,8 +80,11 @@ class Job:
         result = Alignment(inputs.names, rows, {"score": score, **entries}, originals=inputs.originals)  # type: ignore[arg-type]
         if self._wants_confidence(prepared):
             self._add_confidence(result, prepared, layout.in_member_order())
+        coding_columns = None
+        if self.noncoding:
+            coding_columns = self.noncoding.put_back(result, parameters.get("keep_length", False), self.runner)
         if running.trim is not None:
-            self._trim(result, prepared, running.trim)
+            self._trim(result, prepared, running.trim, coding_columns)
         if not running.lazy_rows:
             result.rows = list(result.rows)
         sizes = {"sequences": len(result.rows), "columns": result.columns}
@@ -137,17 +142,20 @@ class Job:
         result.column_confidence = columns.round(4).tolist()
         result.letter_confidence = list(spelling.rows(layout, symbols, "."))
 
-    def _trim(self, result: Alignment, prepared: Prepared, threshold: float) -> None:
+    def _trim(self, result: Alignment, prepared: Prepared, threshold: float, coding_columns: Ints | None) -> None:
         assert result.column_confidence is not None and result.letter_confidence is not None
         kept = np.flatnonzero(np.array(result.column_confidence) >= threshold)
         if not len(kept):
             raise InputError(f"--trim: no column has a confidence of {threshold} or more")
 
-        def cut(rows: Sequence[str]) -> list[str]:
-            return [np.frombuffer(row.encode(), np.uint8)[kept].tobytes().decode() for row in rows]
+        def cut(rows: Sequence[str], columns: Ints = kept) -> list[str]:
+            return [np.frombuffer(row.encode(), np.uint8)[columns].tobytes().decode() for row in rows]
 
+        scored = None if coding_columns is None else cut(result.rows, np.intersect1d(kept, coding_columns))
         result.rows, result.letter_confidence = cut(result.rows), cut(result.letter_confidence)
         result.column_confidence = [result.column_confidence[column] for column in kept]
-        sequences = self.spelling.sequences(result.rows)
+        scored = scored or result.rows
         result.report |= {"untrimmed_score": result.report["score"], "kept_columns": (kept + 1).tolist()}
-        result.report["score"] = self.score_again(prepared, sequences, self.spelling.layout(result.rows))
+        result.report["score"] = self.score_again(
+            prepared, self.spelling.sequences(scored), self.spelling.layout(scored)
+        )

@@ -33,7 +33,7 @@ def read(path: Source) -> Alignment:
     (['a', 'b'], ['MKV-LW', 'MKIELW'])
     """
     records = load(path)
-    entries = {"warnings": records.warnings, "stated_alphabet": records.alphabet}
+    entries = {"warnings": records.warnings, "input_notes": records.notes, "stated_alphabet": records.alphabet}
     report = {name: value for name, value in entries.items() if value}
     return Alignment(
         records.names, records.texts, report, letter_confidence=records.letter_confidence, originals=records.originals

@@ -45,9 +45,9 @@ def score(alignment: Source, reference: Source | None = None, **options: Unpack[
     from profalign.api.job import Job
     from profalign.scoring.objective import count_gaps
 
+    sizes = {"sequences": len(inputs.names), "columns": len(inputs.parts[0].texts[0])}
     with Job(inputs) as job:
         prepared = job.prepare()
         layout = job.given_layout(0).in_member_order()  # so that the rows' order cannot change the last digit
         entries = {"score": prepared.objective.score(layout), "gaps": count_gaps(job.family, layout)}
-        sizes = {"sequences": len(inputs.names), "columns": len(inputs.parts[0].texts[0])}
         return job.report(prepared, entries | accuracy | sizes, {})

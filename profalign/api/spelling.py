@@ -1,6 +1,6 @@
 """Between the letters as typed and the letters that are aligned: the same ones, or under `codon` their translation.
 
-Under `codon`, a job's sequences are *readings* (see `nucleotides/codon.py`), which `api/coding.py` finds.
+Under `codon`, a job's sequences are *readings* (see `nucleotides/codon.py`), which `api/coding` finds.
 """
 
 from collections.abc import Sequence

@@ -63,9 +63,9 @@ def _align_folder(folder: str, given: dict[str, Any]) -> int:
     paths = running.check_destinations(given)
     with display(quiet) as progress:
         report = profalign.align_folder(folder, output, **given, **tables, progress=progress)
-    for family in report["families"].values():
+    for name, family in report["families"].items():
         for warning in family.get("warnings", ()):
-            say(f"warning: {warning}")
+            say(f"warning: {warning}" if name in warning.partition(": ")[0] else f"warning: {name}: {warning}")
         if family["status"] == "failed":
             say(f"error: {family['error']}")
     if "report" in paths:

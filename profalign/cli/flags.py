@@ -49,7 +49,7 @@ scoring = _together(
     click.option("--bands/--no-bands", default=None, help="Search only a band, for long, similar sequences."),
     choice("--alphabet", options.ALPHABETS, "The kind of sequence; by default detected."),
     click.option("--codon", is_flag=True, help="Align coding DNA by its translation."),
-    click.option("--genetic-code", type=int, default=1, metavar="N", help="NCBI's table number, for --codon."),
+    click.option("--genetic-code", type=int, metavar="N", help="NCBI's table, for --codon; by default detected."),
 )
 
 running = _together(

@@ -62,7 +62,7 @@ class Options(TypedDict, total=False):
     on_warning
         A function, called at once with each warning that is known before the work starts.
     codon, genetic_code
-        Align coding DNA by its translation, under this one of NCBI's tables.
+        Align coding DNA by its translation, under this one of NCBI's tables; by default the one that suits it.
     confidence
         Whether to compute it; by default only where it costs little.
     trim
@@ -94,7 +94,7 @@ class Options(TypedDict, total=False):
     progress: Progress | None
     on_warning: Callable[[str], None] | None
     codon: bool
-    genetic_code: int
+    genetic_code: int | None
     confidence: bool | None
     trim: float | None
     order: str
@@ -151,7 +151,7 @@ class Running:
     threads: int | None = None
     progress: Progress | None = None
     codon: bool = False
-    genetic_code: int = 1
+    genetic_code: int | None = None  # None: the table that suits the sequences
     confidence: bool | None = None  # None: only if the posteriors are at hand anyway
     trim: float | None = None
     order: str = "input"

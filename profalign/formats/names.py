@@ -16,8 +16,23 @@ def quoted(name: str) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - SHOWN_NAMES:,} more" if len(names) > SHOWN_NAMES else ""
-    return ", ".join(map(quoted, names[:SHOWN_NAMES])) + more
+    return first_few([quoted(name) for name in names[:SHOWN_NAMES]], len(names))
+
+
+def first_few(items: Sequence[str], count: int | None = None) -> str:
+    """`count` is how many there are, if `items` has only the first."""
+    others = (len(items) if count is None else count) - SHOWN_NAMES
+    return ", ".join(items[:SHOWN_NAMES]) + (f" and {others:,} more" if others > 0 else "")
+
+
+def and_likewise(lines: Sequence[int]) -> str:
+    """The end of a warning about the first of these lines."""
+    others = [str(line) for line in lines[1:]]
+    return f" (and likewise {counted(len(others), 'more line')}: {first_few(others)})" if others else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def split_header(name: str) -> tuple[str, str]:

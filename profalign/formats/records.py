@@ -31,6 +31,8 @@ class Records:
     """As in `Alignment`, where the input carries it."""
     alphabet: str | None = None
     """Where the input states it, as NEXUS does."""
+    notes: list[str] = field(default_factory=list)
+    """A sentence for each line or record that a warning is about."""
 
     def where(self, index: int) -> str:
         return f"{self.source}, record {index + 1} ({quoted(self.names[index])})"
@@ -65,7 +67,7 @@ def load(source: Any) -> Records:
     else:
         records = _from_objects(*incoming.unpack(source))
     _check_sizes(records)
-    records.warnings += _oddities(records)
+    _note_oddities(records)
     return records
 
 
@@ -78,7 +80,8 @@ def _from_file(file: Any) -> Records:
         text = decode(content, label, warnings) if isinstance(content, bytes) else tidy(content)
     parsed = parse(text, label)
     warnings += [f"{label}{', ' if warning.startswith('line ') else ': '}{warning}" for warning in parsed.warnings]
-    return Records(parsed.names, parsed.texts, label, warnings, None, parsed.letter_confidence, parsed.alphabet)
+    notes = [f"{label}, {note}" for note in parsed.notes]
+    return Records(parsed.names, parsed.texts, label, warnings, None, parsed.letter_confidence, parsed.alphabet, notes)
 
 
 def _from_objects(names: list[str], texts: list[str], originals: list[Any] | None) -> Records:
@@ -107,10 +110,11 @@ def _check_sizes(records: Records) -> None:
             raise InputError(f"{records.where(index)}: longer than the limit of {limits.MAX_LETTERS:,} letters")
 
 
-def _oddities(records: Records) -> list[str]:
-    warnings = []
+def _note_oddities(records: Records) -> None:
     if clashes := repeated(records.names):
-        warnings.append(f"{records.source}: {REPEATED_NAMES}: {listed(clashes)}")
-    if empty := [name for name, text in zip(records.names, records.texts) if not text.lstrip("-")]:
-        warnings.append(f"{records.source}: records with no letters become rows of gaps: {listed(empty)}")
-    return warnings
+        records.warnings.append(f"{records.source}: {REPEATED_NAMES}: {listed(clashes)}")
+        records.notes += [f"{records.source}: the name {name!r} is repeated" for name in clashes]
+    if empty := [index for index, text in enumerate(records.texts) if not text.lstrip("-")]:
+        names = [records.names[index] for index in empty]
+        records.warnings.append(f"{records.source}: records with no letters become rows of gaps: {listed(names)}")
+        records.notes += [f"{records.where(index)}: has no letters" for index in empty]

@@ -8,7 +8,7 @@ import itertools
 import re
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from profalign.core.errors import InputError
 from profalign.core.layout import GAP, Layout
 
+STANDARD = 1  # among NCBI's tables
 _SPLIT_CODON = re.compile(r"(?<=[^-])(?:---)+(?=[^-])")
 
 
@@ -59,6 +60,13 @@ def frameshifts(reading: str) -> list[Frameshift]:
     return [Frameshift(at + 1 - reading.count("-", 0, at), 3 - reading.count("-", at, at + 3)) for at in broken]
 
 
+def inner_stops(reading: str, protein: str) -> list[int]:
+    """The first base, counted from 1, of each stop codon that a whole codon follows."""
+    last = len(protein) - (2 if "-" in reading[-3:] else 1)
+    places = (3 * stop.start() for stop in re.finditer(r"\*", protein[:last]))
+    return [at + 1 - reading.count("-", 0, at) for at in places]
+
+
 def translate(readings: Sequence[str], genetic_code: int = 1) -> list[str]:
     """One letter a codon: `*` for a stop, `X` for an unclear or broken codon."""
     table = amino_acids(genetic_code)
@@ -87,15 +95,28 @@ def _cells(text: str) -> NDArray[np.uint8]:
     return np.frombuffer(padded(text).encode(), np.uint8).reshape(-1, 3)
 
 
+def table_numbers() -> list[int]:
+    from Bio.Data import CodonTable
+
+    return sorted(CodonTable.unambiguous_dna_by_id)
+
+
+def ncbi_table(genetic_code: int) -> Any:
+    """As Biopython has it."""
+    from Bio.Data import CodonTable
+
+    if genetic_code not in table_numbers():
+        known = ", ".join(map(str, table_numbers()))
+        raise InputError(f"unknown genetic code {genetic_code!r}; NCBI's tables are {known}")
+    return CodonTable.unambiguous_dna_by_id[genetic_code]
+
+
 @cache
 def amino_acids(genetic_code: int) -> dict[str, str]:
     """By codon, for every codon whose IUPAC codes leave one meaning."""
-    from Bio.Data import CodonTable, IUPACData
+    from Bio.Data import IUPACData
 
-    tables = CodonTable.unambiguous_dna_by_id
-    if genetic_code not in tables:
-        raise InputError(f"unknown genetic code {genetic_code!r}; NCBI's tables are {', '.join(map(str, tables))}")
-    plain = tables[genetic_code].forward_table
+    plain = ncbi_table(genetic_code).forward_table
     bases = IUPACData.ambiguous_dna_values
     table = {}
     for codon in itertools.product(bases, repeat=3):

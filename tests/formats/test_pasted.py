@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+import profalign
 from profalign.core.errors import InputError
 from profalign.formats.records import load
 
@@ -227,3 +228,11 @@ def test_a_table_may_stand_in_a_code_fence():
     assert read("```csv\n" + "".join(f"s{k},{row}\n" for k, row in enumerate(ROWS.values())) + "```\n")[0] == {
         f"s{k}": row for k, row in enumerate(ROWS.values())
     }
+
+
+def test_many_lines_of_text_give_one_warning_and_a_note_each(tmp_path):
+    (tmp_path / "pasted").write_text("".join(f">s{k}\n{'ACGTTGCA' * 5}\nSee the next page\n" for k in range(9)))
+    report = profalign.align(tmp_path / "pasted").report
+    (warning,) = report["warnings"]
+    assert "line 3: left out" in warning and "8 more lines: 6, 9, 12, 15, 18 and 3 more" in warning
+    assert [f"line {3 * k + 3}: left out" in note for k, note in enumerate(report["input_notes"])] == [True] * 9

@@ -59,6 +59,7 @@ def reports(folder):
     yield profalign.align(["ATGAAAGTTCTG", "ATGAAACTG"], codon=True, adjust_direction=True).report
     yield profalign.align([*relatives, stranger]).report
     yield profalign.align([genome, genome[:-9], genome[9:], genome[3000:] + genome[:3000]]).report
+    yield profalign.align([*PEPTIDES, ""]).report
     yield profalign.refine(ROWS).report
     yield profalign.add(ROWS, PEPTIDES[:1], keep_length=True).report
     yield profalign.merge(ROWS, PEPTIDES[:1], method="optimistic").report

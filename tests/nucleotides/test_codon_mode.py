@@ -7,10 +7,14 @@ from Bio.Data.CodonTable import standard_dna_table
 
 import profalign
 from profalign.nucleotides.direction import reverse_complement
-from profalign.nucleotides.frames.family import find_readings
+from profalign.nucleotides.frames import family as frames
 
 MEANING = standard_dna_table.forward_table
 SENSE = sorted(MEANING)
+
+
+def find_readings(sequences):
+    return frames.find_readings(sequences).texts
 
 
 def genes(count, seed=0, change=0.15, codons=150, pool=SENSE, silent=False):
@@ -65,7 +69,7 @@ def test_frames_and_frameshifts_are_found_and_named(truth, aligned):
     for shift, position in zip(report["frameshifts"], (200, 100, 332, 301)):
         assert abs(shift["position"] - position) <= 6
         assert any(repr(shift["sequence"]) in line and str(shift["position"]) in line for line in report["warnings"])
-    assert len(report["warnings"]) == 5
+    assert len(report["warnings"]) == 2
 
 
 def test_case_and_uracil_change_nothing(truth, aligned):

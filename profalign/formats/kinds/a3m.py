@@ -41,7 +41,7 @@ def _without_annotation_rows(fasta: Parsed, named_a3m: bool) -> Parsed:
     if count == 0:
         return fasta
     warning = f"left out the HH-suite annotation rows {listed(fasta.names[:count])}"
-    return Parsed(fasta.names[count:], fasta.texts[count:], [*fasta.warnings, warning])
+    return Parsed(fasta.names[count:], fasta.texts[count:], [*fasta.warnings, warning], notes=fasta.notes)
 
 
 def _starts_with_consensus(names: list[str], texts: list[str], is_a3m: bool) -> bool:

@@ -7,7 +7,7 @@ from profalign.core.errors import InputError
 from profalign.formats.files.text import line_number
 from profalign.formats.lines.letters import clean_letters, is_clean, without_layout
 from profalign.formats.lines.style import LONGEST_WORD, USUAL_WIDTHS, Style
-from profalign.formats.names import SHOWN_NAMES, quoted
+from profalign.formats.names import and_likewise, quoted
 from profalign.formats.parsed import Parsed
 
 HEADER = re.compile(r"^[^\S\n]*>", re.MULTILINE)
@@ -64,7 +64,7 @@ class _Reader:
         self.text, self.source = text, source
         sample = zip(range(SAMPLED_RECORDS), _records(text))
         self.style = Style.of([COMMENT.sub("", body[:SAMPLED_CHARACTERS]) for _, (_, _, body) in sample])
-        self.doubts: list[tuple[int, int, str]] = []  # a record's position, a line within it, and the warning
+        self.doubts: list[tuple[int, int, bool, str]] = []  # a record's position, a line in it, if left out, and why
 
     def read(self) -> Parsed:
         above = self.text[: _next_header(self.text, 0)]
@@ -84,7 +84,7 @@ class _Reader:
                 letters = letters if is_even and _is_plain(letters, body) else self._sift(name, position, body)
             names.append(name)
             texts.append(letters.replace(".", "-"))
-        return Parsed(names, texts, self._warnings())
+        return self._with_doubts(Parsed(names, texts))
 
     def _sift(self, name: str, position: int, body: str) -> str:
         """The letters of a record that may also hold comments, layout or words."""
@@ -103,10 +103,10 @@ class _Reader:
                     "start a header with '>' and a comment with ';', or write it like the rest of the sequence"
                 )
             if verdict is Verdict.WORDS:
-                self.doubts.append((position, number, f"left out {shown}, which is text and not sequence"))
+                self.doubts.append((position, number, True, f"left out {shown}, which is text and not sequence"))
                 lines[number] = ""
             else:
-                self.doubts.append((position, number, f"read {shown} as letters of {quoted(name)}; is it text?"))
+                self.doubts.append((position, number, False, f"read {shown} as letters of {quoted(name)}; is it text?"))
         letters = without_layout("\n".join(lines))
         if not is_clean(letters):  # only now is it worth counting lines
             for number, line in enumerate(lines):
@@ -117,12 +117,16 @@ class _Reader:
     def _place(self, name: str, position: int, number: int) -> str:
         return f"{self.source}, line {line_number(self.text, position) + number} ({quoted(name)})"
 
-    def _warnings(self) -> list[str]:
-        shown, others = self.doubts[:SHOWN_NAMES], self.doubts[SHOWN_NAMES:]
-        warnings = [f"line {line_number(self.text, position) + number}: {what}" for position, number, what in shown]
-        if others:
-            warnings.append(f"{len(others):,} more lines are text or may be; those that surely are were left out")
-        return warnings
+    def _with_doubts(self, parsed: Parsed) -> Parsed:
+        """One warning for the lines that were left out, and one for those that were read."""
+        kinds: dict[bool, list[tuple[int, str]]] = {}
+        line, counted_to = 1, 0
+        for position, number, is_left_out, what in self.doubts:
+            line, counted_to = line + self.text.count("\n", counted_to, position), position
+            parsed.notes.append(f"line {line + number}: {what}")
+            kinds.setdefault(is_left_out, []).append((line + number, parsed.notes[-1]))
+        parsed.warnings += [cases[0][1] + and_likewise([line for line, _ in cases]) for cases in kinds.values()]
+        return parsed
 
 
 def write(names: Sequence[str], rows: Iterable[str]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from profalign.core.errors import InputError
 from profalign.formats.lines.letters import clean_letters, is_clean, without_layout
 from profalign.formats.lines.style import BASES, LONGEST_WORD, SURELY_SEQUENCE
-from profalign.formats.names import quoted
+from profalign.formats.names import and_likewise, quoted
 from profalign.formats.parsed import Parsed
 
 SEPARATORS = "\t,;|: "  # the likeliest first
@@ -107,6 +107,7 @@ def _read_rows(rows: list[Row], columns: list[int], source: str) -> Parsed:
     others = {place for row in body for place, cell in enumerate(row.cells) if cell} - {column, name_column}
     if others:
         parsed.warnings.append(f"took names from column {name_column + 1} and sequences from column {column + 1}")
+    full = []
     for row in body:
         if header and row.cells == header.cells:  # joined tables
             continue
@@ -114,7 +115,9 @@ def _read_rows(rows: list[Row], columns: list[int], source: str) -> Parsed:
         parsed.names.append(name)
         parsed.texts.append(_letters(row, column, f"{source}, line {row.line} ({quoted(name)})"))
         if len(row.cell(column)) == EXCEL_CELL_LIMIT:
-            parsed.warnings.append(f"line {row.line}: the sequence fills a spreadsheet's cell, so it may be cut short")
+            full.append(row.line)
+    parsed.notes += [f"line {line}: the sequence fills a spreadsheet's cell, so it may be cut short" for line in full]
+    parsed.warnings += [note + and_likewise(full) for note in parsed.notes[:1]]
     return parsed
 
 

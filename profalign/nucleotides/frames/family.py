@@ -1,11 +1,11 @@
 """The readings of a whole family. A panel of rows is read first, each by the others, and then the rest by the panel."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from profalign.exact.compile.arrays import Bytes, Floats, Ints
-from profalign.nucleotides.direction import reverse_complement
 from profalign.nucleotides.frames.genes import AMINO_ACIDS, START_CODON, Gene, protein_scores, scoring_tables
 from profalign.nucleotides.frames.search import Tables
 from profalign.nucleotides.frames.votes import Match, Relative, by_parsimony, first_guess, match, voted
@@ -25,7 +25,12 @@ CHANGE_WEIGHT = 0.2  # the rows' differences are not independent, and not every 
 ROTATION_MARGIN = 8.0
 
 
-def find_readings(sequences: Sequence[str], genetic_code: int = 1, given: Sequence[str] = ()) -> list[str]:
+class Readings(NamedTuple):
+    texts: list[str]
+    unsure: list[int]  # the rows that another frame would suit about as well
+
+
+def find_readings(sequences: Sequence[str], genetic_code: int = 1, given: Sequence[str] = ()) -> Readings:
     """A reading of each sequence. The `given` readings are evidence, and are not changed."""
     tables = scoring_tables(genetic_code)
     spellings = [sequence.upper().replace("U", "T") for sequence in sequences]
@@ -38,19 +43,12 @@ def find_readings(sequences: Sequence[str], genetic_code: int = 1, given: Sequen
         if reader.rotate_groups():
             reader.read_all()
     found = dict(zip(distinct, reader.genes))
-    return [
+    texts = [
         (found.get(spelling) or Gene.of(spelling, tables)).reading(sequence)
         for sequence, spelling in zip(sequences, spellings)
     ]
-
-
-def is_antisense(sequences: Sequence[str], genetic_code: int = 1) -> bool:
-    """Whether the other strand is clearly the coding one: it has under half the flaws, and one fewer in each row."""
-    tables, sample = scoring_tables(genetic_code), [text for text in sequences if len(text) >= LEAST_BASES]
-    sample = sorted(sample, key=len)[-PANEL_ROWS:]
-    forward = sum(first_guess(Gene.of(text, tables)).flaws() for text in sample)
-    reverse = sum(first_guess(Gene.of(reverse_complement(text), tables)).flaws() for text in sample)
-    return forward > 0 and forward >= 2 * reverse + len(sample)
+    unsure = {distinct[row] for row in reader.unsure_rows()}
+    return Readings(texts, [row for row, spelling in enumerate(spellings) if spelling in unsure])
 
 
 class _Reader:
@@ -89,12 +87,25 @@ class _Reader:
         for group in self._groups():
             if len(group) < 2 or max(group) >= self.free:
                 continue
-            evidence = CHANGE_WEIGHT * self.changes[group].sum(axis=0)
-            evidence += np.sum([_frame_evidence(self.genes[row]) for row in group], axis=0)
+            evidence = self._evidence(group)
             if evidence.max() > evidence[0] + ROTATION_MARGIN:
                 self._set({row: self.genes[row].rotated(int(evidence.argmax())) for row in group})
                 rotated = True
         return rotated
+
+    def unsure_rows(self) -> list[int]:
+        """Those of each group whose frame neither stop codons, nor silent changes, nor a start codon support."""
+        rows = []
+        for group in self._groups():
+            if max(group) < self.free:
+                evidence = self._evidence(group)
+                rows += group if evidence[0] < evidence[1:].max() + START_EVIDENCE else []
+        return rows
+
+    def _evidence(self, group: list[int]) -> Floats:
+        """For each rotation of a group's frame."""
+        alone = np.sum([_frame_evidence(self.genes[row]) for row in group], axis=0)
+        return alone + CHANGE_WEIGHT * self.changes[group].sum(axis=0)
 
     def _set(self, genes: dict[int, Gene]) -> None:
         for row, gene in genes.items():
