@@ -26,6 +26,8 @@ GAP_SLIDE = 8  # bases by which the alignment may have misplaced a gap
 COUNTED_ROWS = 16  # a variant counts in full if one row in so many has it, so that misread bases do not add up
 CHANGE_WEIGHT = 0.5  # the variants of a column are not independent
 MOST_EVIDENCE = 2.0  # from one column
+# Aligned stretches of unrelated DNA reach the first identity, so there the relatives have no say.
+IDENTITY_WINDOW, IDENTITIES = 30, (0.4, 0.6)  # bases on each side
 
 _DONORS = np.array([1.0 if triplet[:2] == "GT" else 0.5 * (triplet[:2] == "GC") for triplet in TRIPLETS])
 _ACCEPTORS = np.array([1.0 * (triplet[:2] == "AG") for triplet in TRIPLETS])
@@ -47,6 +49,7 @@ class Columns:
         edges = np.bincount(firsts, minlength=layout.width + 1) - np.bincount(lasts + 1, minlength=layout.width + 1)
         spanning = np.cumsum(edges)[:-1]
         self.lacking = ((spanning - self.depth) / np.maximum(spanning - 1, 1))[self.places]  # share of the other rows
+        self.trust = self._trust(bases[:-2])
         self.shift = -np.where(self._slips(2 * self.depth > spanning), SHIFT_AT_GAP, SHIFT_ELSEWHERE)
         self.donor, self.acceptor = self._splice_sites()
         self._variants = self._count_variants()
@@ -79,7 +82,14 @@ class Columns:
         """The evidence for a codon at each base, from how silent or mild its column's changes are."""
         columns, usual, variants, weights = self._variants
         evidence = CHANGE_WEIGHT * np.bincount(columns, weights * code.changes[usual, variants], self.layout.width)
-        return evidence.clip(-MOST_EVIDENCE, MOST_EVIDENCE)[self.places]
+        return evidence.clip(-MOST_EVIDENCE, MOST_EVIDENCE)[self.places] * self.trust
+
+    def _trust(self, bases: Ints) -> Floats:
+        """From 0 to 1: how far the alignment around each base can be believed."""
+        keys = self.places.astype(np.int64) * (UNKNOWN + 1) + bases
+        same, others = np.bincount(keys)[keys] - 1, self.depth[self.places] - 1
+        identity = _around(same, IDENTITY_WINDOW) / np.maximum(_around(others, IDENTITY_WINDOW), 1)
+        return np.interp(identity, IDENTITIES, (0, 1))
 
     def _border(self, signal: Floats) -> Floats:
         """A signal counts half for itself and half for being conserved."""
@@ -111,5 +121,10 @@ class Columns:
 
 
 def _near(marks: Flags) -> Flags:
-    counts = np.cumsum(np.pad(marks, (GAP_SLIDE + 1, GAP_SLIDE)))
-    return counts[2 * GAP_SLIDE + 1 :] > counts[: len(marks)]
+    return _around(marks, GAP_SLIDE) > 0
+
+
+def _around(counts: np.ndarray, reach: int) -> Ints:
+    """The sum over each entry and so many on either side."""
+    totals = np.cumsum(np.pad(counts, (reach + 1, reach)))
+    return totals[2 * reach + 1 :] - totals[: len(counts)]

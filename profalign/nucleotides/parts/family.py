@@ -14,6 +14,7 @@ from profalign.nucleotides.parts.tables import Code
 SHORTEST_GENE = 150  # bases; chance gives any DNA an open frame nearly this long
 VOTE = 0.5  # nats, for a codon where all the relatives have one, and against it where none has
 MOST_ROUNDS = 6
+OPEN_BY_CHANCE = 450  # bases; under one in a thousand stretches this long has no stop in a given frame
 FLAW_REACH = 15  # bases by which a frameshift may be placed outside the stretch that caused it
 
 
@@ -78,7 +79,7 @@ def _with_votes(columns: Columns, scores: Scores, labels: Tiny) -> Scores:
     own, depth = 2.0 * is_codon - 1, columns.depth[columns.places]
     votes = (own * (depth > 1) + (depth - 1) * columns.among_others(own, 0)) / depth
     return scores._replace(
-        codon=scores.codon + VOTE * votes,
+        codon=scores.codon + VOTE * votes * columns.trust,
         begin=eased(scores.begin, np.roll(returns, 1) & is_codon),
         finish=eased(scores.finish, np.roll(leaves, -3) & is_codon),
         donor=eased(scores.donor, leaves),
@@ -95,10 +96,11 @@ def _needed(columns: Columns, is_noncoding: Flags, flaws: Sequence[Sequence[int]
     for places, (start, end) in zip(flaws, itertools.pairwise(columns.layout.start.tolist())):
         for first, stop in stretches(is_noncoding[start:end]):
             span, is_end = slice(start + first, start + stop), first == 0 or start + stop == end
-            found.append((span, is_end))
-            if any(first - FLAW_REACH <= place < stop + FLAW_REACH for place in places):
+            if is_flawed := any(first - FLAW_REACH <= place < stop + FLAW_REACH for place in places):
                 is_needed[columns.places[span]] = True
                 has_ends |= is_end
+            if is_flawed or stop - first < OPEN_BY_CHANCE:
+                found.append((span, is_end))
     kept = np.zeros(len(is_noncoding), bool)
     for span, is_end in found:
         kept[span] = is_needed[columns.places[span]].any() or (is_end and has_ends)
