@@ -33,6 +33,10 @@ class Alignment(Aligned):
         For each row, a string as long as the row: `.` at a gap, else confidence in rounded tenths, `0`-`9` or `*`.
     tree : str or None
         The guide tree in Newick format, after `align`, `refine` or any call with `order="tree"`.
+    match_columns : list of int or None
+        Counted from 1, after `read` of A2M or A3M.
+    weights : numpy.ndarray or None
+        Of the rows in the score, where a call made the alignment.
     columns : int
         The length of a row.
     alphabet : str
@@ -48,7 +52,7 @@ class Alignment(Aligned):
     ({'a': 'MKV-LW', 'b': 'MKIELW'}, 'protein')
     """
 
-    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+    def write(self, path: str | os.PathLike[str], format: str | None = None, match_columns: str | None = None) -> None:
         """Write the alignment. An existing file is replaced only by a complete one.
 
         If the format cannot hold a name or a letter, or tree programs may refuse one, a line in `report["warnings"]`
@@ -58,8 +62,11 @@ class Alignment(Aligned):
         ----------
         path
             A file, or `-` for standard output. The extensions `.gz`, `.bz2` and `.xz` pack it.
-        format : {"fasta", "clustal", "stockholm", "phylip", "nexus"}, optional
+        format : {"fasta", "clustal", "stockholm", "phylip", "nexus", "a2m", "a3m"}, optional
             By default the extension decides, and FASTA is written for any that is not known.
+        match_columns : {"half", "first"}, optional
+            For A2M and A3M: the columns that half of the weight fills, or those of the first row. By default those
+            that the alignment was made or read with, and otherwise `half`.
 
         Raises
         ------
@@ -74,7 +81,7 @@ class Alignment(Aligned):
         a         MKV-LW
         b         MKIELW
         """
-        for warning in write_alignment(self, path, format):
+        for warning in write_alignment(self, path, format, match_columns):
             if warning not in self.report.setdefault("warnings", []):
                 self.report["warnings"].append(warning)
 

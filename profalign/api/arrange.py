@@ -1,31 +1,14 @@
 """The last step of every call that returns an alignment: the order of its rows, and their names."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from profalign.core.aligned import Aligned
+from profalign.core.aligned import Aligned, ReorderedRows
 from profalign.core.options import Running
 from profalign.core.tree import Tree
 from profalign.formats.kinds.newick import to_newick
 from profalign.formats.records import REPEATED_NAMES
 from profalign.formats.safe_names import safe_names
 from profalign.tree.walks import leaf_spans
-
-
-@dataclass(frozen=True)
-class ReorderedRows(Sequence[str]):
-    """Keeps lazy rows lazy."""
-
-    rows: Sequence[str]
-    order: list[int]
-
-    def __len__(self) -> int:
-        return len(self.order)
-
-    def __getitem__(self, index: Any) -> Any:
-        chosen = self.order[index]
-        return [self.rows[row] for row in chosen] if isinstance(chosen, list) else self.rows[chosen]
 
 
 def arrange(result: Aligned, tree: Tree | None, running: Running) -> None:
@@ -49,6 +32,7 @@ def _reorder(result: Aligned, order: list[int]) -> None:
 
     result.names, result.originals = reordered(result.names), reordered(result.originals)
     result.letter_confidence = reordered(result.letter_confidence)
+    result.weights = None if result.weights is None else result.weights[order]
     rows: Any = ReorderedRows(result.rows, order)
     result.rows = list(rows) if isinstance(result.rows, list) else rows
     report = result.report

@@ -18,6 +18,7 @@ from profalign.formats.files.output import check_destination
 from profalign.stages.cluster import Cluster, connect
 
 SUFFIXES = {"fasta": ".fasta", "clustal": ".aln", "stockholm": ".sto", "phylip": ".phy", "nexus": ".nex"}
+SUFFIXES |= {"a2m": ".a2m", "a3m": ".a3m"}
 KEPT_ENTRIES = ("score", "sequences", "columns", "merges", "merges_proved", "blocks", "blocks_improved", "seconds")
 
 

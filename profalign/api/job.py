@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from profalign.api import filters
 from profalign.api.alignment import Alignment
 from profalign.api.arrange import arrange
 from profalign.api.inputs import Inputs
 from profalign.api.spelling import Spelling
-from profalign.core.errors import InputError
 from profalign.core.layout import Ints, Layout
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
@@ -76,15 +76,17 @@ class Job:
         inputs, running = self.inputs, self.running
         is_in_order = np.array_equal(layout.members, self.members)  # a copy of a huge layout is worth avoiding
         as_given = layout if is_in_order else layout.part(np.argsort(layout.members)[self.members])
-        rows = self.spelling.rows(as_given, inputs.sequences)
-        result = Alignment(inputs.names, rows, {"score": score, **entries}, originals=inputs.originals)  # type: ignore[arg-type]
+        result = Alignment(inputs.names, [], {"score": score, **entries}, originals=inputs.originals)
+        result.weights, sequences = prepared.objective.weights[self.members], inputs.sequences
         if self._wants_confidence(prepared):
-            self._add_confidence(result, prepared, layout.in_member_order())
+            sequences = self._add_confidence(result, prepared, layout.in_member_order())
+        result.rows = self.spelling.rows(as_given, sequences)  # type: ignore[assignment]
         coding_columns = None
         if self.noncoding:
-            coding_columns = self.noncoding.put_back(result, parameters.get("keep_length", False), self.runner)
-        if running.trim is not None:
-            self._trim(result, prepared, running.trim, coding_columns)
+            keep_length = parameters.get("keep_length", False)
+            coding_columns = self.noncoding.put_back(result, keep_length, running.mask, self.runner)
+        if running.filters:
+            self._filter(result, prepared, coding_columns)
         if not running.lazy_rows:
             result.rows = list(result.rows)
         sizes = {"sequences": len(result.rows), "columns": result.columns}
@@ -102,8 +104,8 @@ class Job:
         parameters = prepared.objective.parameters | typed | parameters
         if running.codon:
             parameters |= {"codon": True, "genetic_code": running.genetic_code}
-        if running.trim is not None:
-            parameters["trim"] = running.trim
+        given = {"trim": running.trim, "mask": running.mask, "match_columns": running.match_columns}
+        parameters |= {name: value for name, value in given.items() if value is not None}
         if "reversed" in inputs.notes:
             parameters["adjust_direction"] = True
         seconds = round(time.perf_counter() - inputs.started, 4)
@@ -111,7 +113,7 @@ class Job:
         return {"report_version": REPORT_VERSION, "profalign_version": __version__, **entries, **common}
 
     def score_again(self, prepared: Prepared, sequences: Sequence[str], layout: Layout) -> float:
-        """For a result, in input order, that has lost letters. Those were part of the objective, so it is made anew."""
+        """For a result, in input order, whose letters changed. Those were part of the objective, so it is made anew."""
         family, input_rows = self.spelling.family(sequences).in_standard_order()
         relatedness = prepared.objective.parameters.get("relatedness")
         scoring = replace(prepared.scoring, objective=prepared.rules.kind, relatedness=relatedness)
@@ -128,34 +130,34 @@ class Job:
             )
 
     def _wants_confidence(self, prepared: Prepared) -> bool:
-        if self.running.confidence is None and self.running.trim is None:
+        if self.running.confidence is None and not self.running.filters:
             return objective_for(prepared.scoring, self.family) == "posterior"
-        return bool(self.running.confidence) or self.running.trim is not None
+        return bool(self.running.confidence) or self.running.filters
 
-    def _add_confidence(self, result: Alignment, prepared: Prepared, layout: Layout) -> None:
+    def _add_confidence(self, result: Alignment, prepared: Prepared, layout: Layout) -> list[str]:
+        """Returns the sequences as they are to be written, which is with any mask."""
         spelling, sequences = self.spelling, self.inputs.sequences
         letters = pipeline.confidence_of_letters(prepared, layout, self.runner)
         columns, symbols = confidence.column_confidence(layout, letters), confidence.as_symbols(layout, letters)
+        written = sequences
+        if self.running.mask is not None:
+            doubts = np.split(letters < self.running.mask, layout.start[1:-1])
+            written = spelling.masked(sequences, [doubts[member] for member in self.members.tolist()])
         layout = layout.part(self.members)
         columns = spelling.by_typed_column(columns, layout, sequences)
         symbols = spelling.by_typed_letter([symbols[member] for member in self.members.tolist()], sequences)
         result.column_confidence = columns.round(4).tolist()
         result.letter_confidence = list(spelling.rows(layout, symbols, "."))
+        return written
 
-    def _trim(self, result: Alignment, prepared: Prepared, threshold: float, coding_columns: Ints | None) -> None:
-        assert result.column_confidence is not None and result.letter_confidence is not None
-        kept = np.flatnonzero(np.array(result.column_confidence) >= threshold)
-        if not len(kept):
-            raise InputError(f"--trim: no column has a confidence of {threshold} or more")
-
-        def cut(rows: Sequence[str], columns: Ints = kept) -> list[str]:
-            return [np.frombuffer(row.encode(), np.uint8)[columns].tobytes().decode() for row in rows]
-
-        scored = None if coding_columns is None else cut(result.rows, np.intersect1d(kept, coding_columns))
-        result.rows, result.letter_confidence = cut(result.rows), cut(result.letter_confidence)
-        result.column_confidence = [result.column_confidence[column] for column in kept]
-        scored = scored or result.rows
-        result.report |= {"untrimmed_score": result.report["score"], "kept_columns": (kept + 1).tolist()}
-        result.report["score"] = self.score_again(
-            prepared, self.spelling.sequences(scored), self.spelling.layout(scored)
-        )
+    def _filter(self, result: Alignment, prepared: Prepared, coding_columns: Ints | None) -> None:
+        """Trims a result that has any mask already, and scores what is left."""
+        rows, report = result.rows, result.report
+        if self.running.mask is not None:
+            report["unmasked_score"] = report["score"]
+        if self.running.trim is not None:
+            report["untrimmed_score"] = report["score"]
+            kept = filters.trim(result, self.running.trim, (report | self.inputs.notes).get("no_homolog", []))
+            coding_columns = None if coding_columns is None else np.intersect1d(kept, coding_columns)
+        scored = result.rows if coding_columns is None else filters.in_columns(rows, coding_columns)
+        report["score"] = self.score_again(prepared, self.spelling.sequences(scored), self.spelling.layout(scored))

@@ -79,8 +79,8 @@ def merge(
             inputs.warnings.append("the shape lists were capped, so this merge is not proved optimal; see the bound")
         report = {
             "bound": within + merged.bound,
-            "optimal": merged.proved and job.running.trim is None,
-            "optimal_in_band": merged.proved_in_band and job.running.trim is None,
+            "optimal": merged.proved and not job.running.filters,
+            "optimal_in_band": merged.proved_in_band and not job.running.filters,
             "cells_visited": merged.cells,
             "cells": (layouts[0].width + 1) * (layouts[1].width + 1),
             "shapes": merged.shapes,

@@ -35,6 +35,6 @@ def read(path: Source) -> Alignment:
     records = load(path)
     entries = {"warnings": records.warnings, "input_notes": records.notes, "stated_alphabet": records.alphabet}
     report = {name: value for name, value in entries.items() if value}
-    return Alignment(
-        records.names, records.texts, report, letter_confidence=records.letter_confidence, originals=records.originals
-    )
+    alignment = Alignment(records.names, records.texts, report, originals=records.originals)
+    alignment.letter_confidence, alignment.match_columns = records.letter_confidence, records.match_columns
+    return alignment

@@ -112,7 +112,7 @@ def solve(
         solved = stage.solve(objective, incumbent, GapModel(gaps), method, SearchLimits(seconds, memory), job.runner)
         if not solved.optimal:
             inputs.warnings.append(_not_proved(solved.limit, solved.bound - solved.score))
-        optimal = solved.optimal and job.running.trim is None
+        optimal = solved.optimal and not job.running.filters
         report = {"bound": solved.bound, "optimal": optimal, "limit": solved.limit, **solved.details}
         parameters = {"algorithm": algorithm, "gaps": gaps, "heuristic": heuristic, "memory": memory}
         shortcuts = {"time_limit": time_limit, "weight": weight, "face_bound": face_bound}

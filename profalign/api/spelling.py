@@ -7,9 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from profalign.api import filters
+from profalign.core.alphabet import ALPHABETS
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Layout, Rows
+from profalign.exact.compile.arrays import Flags
 from profalign.exact.merge.group import Floats
 from profalign.nucleotides import codon
 
@@ -39,6 +42,11 @@ class Spelling:
         if not self.codon:
             return Rows(layout, sequences, gap)
         return codon.expand(layout, sequences, self._columns(layout, sequences), gap)
+
+    def masked(self, sequences: Sequence[str], doubts: Sequence[Flags]) -> list[str]:
+        """From a mark for each aligned letter."""
+        wildcard, size = ALPHABETS[self.alphabet].wildcard, 3 if self.codon else 1
+        return [filters.masked(sequence, marks, wildcard, size) for sequence, marks in zip(sequences, doubts)]
 
     def by_typed_letter(self, marks: list[str], sequences: Sequence[str]) -> list[str]:
         """From a mark for each aligned letter."""

@@ -64,6 +64,10 @@ writing = _together(
     click.option("--html", metavar="FILE", help="Also write a page that shows the alignment."),
     click.option("--confidence", is_flag=True, default=None, help="Compute confidence even where it takes extra time."),
     click.option("--trim", type=float, metavar="THRESHOLD", help="Drop columns whose confidence is lower (0 to 1)."),
+    click.option("--mask", type=float, metavar="P", help="Write letters of lower confidence as N or X (0 to 1)."),
+    choice(
+        "--match-columns", options.MATCH_RULES, "For A2M and A3M: those that half the weight or the first row fills."
+    ),
     tree_programs.order,
     tree_programs.safe_names,
     tree_programs.distances,

@@ -15,7 +15,7 @@ from profalign.formats.files.limits import check_identity_rows
 from profalign.formats.files.output import atomic_writer, check_destination
 from profalign.formats.names import listed, require_unique
 from profalign.formats.records import load
-from profalign.formats.writing import choose_format, place_of
+from profalign.formats.writing import WITH_MATCH_COLUMNS, choose_format, place_of
 
 DESTINATIONS = ("output", "report", "html", "tree_out", "distances")
 
@@ -46,6 +46,8 @@ def write_json(path: str, report: dict[str, Any]) -> None:
 def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any]) -> Alignment:
     """The flags that are not about output go to the call as keywords."""
     paths, format, quiet = check_destinations(flags), flags.pop("format"), flags.pop("quiet")
+    if flags["match_columns"] and choose_format(paths["output"], format) not in WITH_MATCH_COLUMNS:
+        raise InputError("--match-columns is for A2M and A3M; add --format a3m, or name the output .a2m or .a3m")
     inputs = [load(source) for source in sources]
     _check_names([name for records in inputs for name in records.names], paths, format, flags.get("safe_names", False))
     if "html" in paths or choose_format(paths["output"], format) == "stockholm":

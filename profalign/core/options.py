@@ -19,6 +19,7 @@ RELATEDNESS = ("auto", "close", "remote")
 METHODS = ("exact", "optimistic", "pessimistic")
 SPACES = ("auto", "quadratic", "linear")
 ORDERS = ("input", "tree")
+MATCH_RULES = ("half", "first")
 PRUNINGS = ("both", "dominance", "bound", "none")
 BUILT_IN = "built-in"  # a report's name for the model in the package
 COSTS = ("gap_open", "gap_extend", "terminal_open", "terminal_extend")
@@ -67,6 +68,10 @@ class Options(TypedDict, total=False):
         Whether to compute it; by default only where it costs little.
     trim
         Drop the columns whose confidence is lower than this.
+    mask
+        Write the letters whose confidence is lower than this as N or X; with `codon`, whole codons.
+    match_columns : {"half", "first"}
+        For A2M and A3M: the columns that half of the weight fills, or those of the first row.
     order : {"input", "tree"}
         Of the rows: as they came, or as the guide tree has them, with relatives together.
     safe_names
@@ -97,6 +102,8 @@ class Options(TypedDict, total=False):
     genetic_code: int | None
     confidence: bool | None
     trim: float | None
+    mask: float | None
+    match_columns: str | None
     order: str
     safe_names: bool
     lazy_rows: bool
@@ -154,6 +161,8 @@ class Running:
     genetic_code: int | None = None  # None: the table that suits the sequences
     confidence: bool | None = None  # None: only if the posteriors are at hand anyway
     trim: float | None = None
+    mask: float | None = None
+    match_columns: str | None = None
     order: str = "input"
     safe_names: bool = False
     on_warning: Callable[[str], None] | None = None
@@ -163,6 +172,14 @@ class Running:
         check_number("threads", self.threads, 1, 4096, whole=True)
         check_number("trim", self.trim, 0, 1)
         check_choice("order", self.order, ORDERS)
+        check_number("mask", self.mask, 0, 1)
+        if self.match_columns is not None:
+            check_choice("match_columns", self.match_columns, MATCH_RULES)
+
+    @property
+    def filters(self) -> bool:
+        """Whether confidence changes the result, which no proof then covers."""
+        return self.trim is not None or self.mask is not None
 
 
 def flag(name: str) -> str:

@@ -7,7 +7,7 @@ from profalign.formats.kinds import a3m, fasta
 from profalign.formats.lines import pasted
 from profalign.formats.parsed import Parsed
 
-A3M_ENDINGS = (".a3m", ".a3m.gz", ".a3m.bz2", ".a3m.xz")
+MATCH_FORMAT = re.compile(r"\.(a[23]m)(?:\.gz|\.bz2|\.xz)?$")
 HEADER = re.compile(r'^[^\S\n]*"?>', re.MULTILINE)
 HEADER_WITH_LINES = re.compile(r'^[^\S\n]*"?>.*\n\s*+(?!"?>)\S', re.MULTILINE)
 
@@ -35,7 +35,8 @@ def parse(text: str, source: str) -> Parsed:
             return parsed
     if header:
         records = fasta.read(pasted.without_cells(text), source)
-        return a3m.as_alignment(records, named_a3m=source.lower().endswith(A3M_ENDINGS))
+        named = MATCH_FORMAT.search(source.lower())
+        return a3m.as_alignment(records, named[1] if named else None)
     raise InputError(
         f"{source}: no sequences found; expected FASTA ('>' headers), Clustal, Stockholm, PHYLIP, NEXUS, MSF, FASTQ, "
         "GenBank, EMBL, PIR, or a table of names and sequences"

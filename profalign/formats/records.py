@@ -33,6 +33,8 @@ class Records:
     """Where the input states it, as NEXUS does."""
     notes: list[str] = field(default_factory=list)
     """A sentence for each line or record that a warning is about."""
+    match_columns: list[int] | None = None
+    """As in `Alignment`."""
 
     def where(self, index: int) -> str:
         return f"{self.source}, record {index + 1} ({quoted(self.names[index])})"
@@ -80,8 +82,9 @@ def _from_file(file: Any) -> Records:
         text = decode(content, label, warnings) if isinstance(content, bytes) else tidy(content)
     parsed = parse(text, label)
     warnings += [f"{label}{', ' if warning.startswith('line ') else ': '}{warning}" for warning in parsed.warnings]
-    notes = [f"{label}, {note}" for note in parsed.notes]
-    return Records(parsed.names, parsed.texts, label, warnings, None, parsed.letter_confidence, parsed.alphabet, notes)
+    records = Records(parsed.names, parsed.texts, label, warnings, None, parsed.letter_confidence, parsed.alphabet)
+    records.notes, records.match_columns = [f"{label}, {note}" for note in parsed.notes], parsed.match_columns
+    return records
 
 
 def _from_objects(names: list[str], texts: list[str], originals: list[Any] | None) -> Records:

@@ -4,20 +4,24 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from profalign.core.aligned import Aligned
+from profalign.core.aligned import Aligned, without_homolog
 from profalign.core.errors import InputError
+from profalign.core.options import MATCH_RULES, check_choice
 from profalign.formats.files.output import atomic_writer
 from profalign.formats.files.packing import PACKERS
 from profalign.formats.files.text import FilePath, label_of
 from profalign.formats.kinds import fasta
 from profalign.formats.names import listed, one_word_labels, quoted, repeated, split_header
 
-FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus")
+FORMATS = ("fasta", "clustal", "stockholm", "phylip", "nexus", "a2m", "a3m")
+WITH_MATCH_COLUMNS = ("a2m", "a3m")
 EXTENSIONS = {
     **dict.fromkeys((".aln", ".clustal", ".clu", ".clw"), "clustal"),
     **dict.fromkeys((".sto", ".stk", ".sth", ".stockholm"), "stockholm"),
     **dict.fromkeys((".phy", ".phylip"), "phylip"),
     **dict.fromkeys((".nex", ".nxs", ".nexus"), "nexus"),
+    ".a2m": "a2m",
+    ".a3m": "a3m",
 }
 LINES_AT_ONCE = 32  # few enough that genomes stay in the CPU's cache
 # A row whose name starts like this would be read back as a comment, a FASTA header, markup or the last line.
@@ -39,7 +43,7 @@ def choose_format(path: FilePath, format: str | None) -> str:
 def check_writable(names: Sequence[str], path: FilePath, format: str | None = None) -> list[str]:
     """Raises InputError if the format cannot tell the rows apart. Returns warnings about the names."""
     format = choose_format(path, format)
-    if format == "fasta":
+    if format in ("fasta", *WITH_MATCH_COLUMNS):
         return []
     from profalign.formats.safe_names import refusal_warnings
 
@@ -64,18 +68,27 @@ def check_writable(names: Sequence[str], path: FilePath, format: str | None = No
     return warnings
 
 
-def write_alignment(alignment: Aligned, path: FilePath, format: str | None) -> list[str]:
-    """Returns warnings about names and letters that the format cannot hold."""
+def write_alignment(alignment: Aligned, path: FilePath, format: str | None, rule: str | None = None) -> list[str]:
+    """Returns warnings about names and letters that the format cannot hold. `rule` chooses the match columns."""
     warnings = check_writable(alignment.names, path, format)
+    format = choose_format(path, format)
     notes: list[str] = []
-    write_lines(_lines(alignment, choose_format(path, format), notes), path)
+    if rule is not None:
+        check_choice("match_columns", rule, MATCH_RULES)
+    if format in WITH_MATCH_COLUMNS:
+        from profalign.formats.kinds import matches
+
+        rule = rule or alignment.report.get("parameters", {}).get("match_columns")
+        write_lines(matches.write(alignment, format == "a2m", rule, notes), path, at_once=1)
+    else:
+        write_lines(_lines(alignment, format, notes), path)
     return warnings + [f"{place_of(path)}: {note}" for note in notes]
 
 
-def write_lines(lines: Iterable[str], path: FilePath) -> None:
+def write_lines(lines: Iterable[str], path: FilePath, at_once: int = LINES_AT_ONCE) -> None:
     pending = iter(lines)
     with atomic_writer(path) as file:
-        while batch := list(islice(pending, LINES_AT_ONCE)):
+        while batch := list(islice(pending, at_once)):
             file.write("".join(batch).encode(errors="backslashreplace"))
 
 
@@ -106,5 +119,9 @@ def _lines(alignment: Aligned, format: str, notes: list[str]) -> Iterator[str]:
             unknown = "X" if alignment.alphabet == "protein" else "N"
             notes.append(f"'?' is written as {unknown}, since HMMER does not read it in Stockholm")
             rows = [row.replace("?", unknown) for row in rows]
+        if alignment.report.get("packed"):
+            from profalign.formats.placed import with_case_marks
+
+            rows = with_case_marks(rows, without_homolog(alignment))
         return stockholm.write(names, labels, rows, alignment.letter_confidence, alignment.column_confidence)
     return clustal.write(labels, rows) if format == "clustal" else phylip.write(labels, rows)

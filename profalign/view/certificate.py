@@ -29,6 +29,8 @@ def certificate(report: dict[str, Any]) -> list[str]:
         )
     if "untrimmed_score" in report:
         sentences.append("Columns were then trimmed; every proof and bound is about the alignment before that.")
+    if "unmasked_score" in report:
+        sentences.append("Doubtful letters were then masked; every proof and bound is about the alignment before that.")
     return sentences or ["No report came with this alignment, so nothing about it is proved."]
 
 

@@ -5,7 +5,7 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from profalign.core.aligned import Aligned
+from profalign.core.aligned import Aligned, without_homolog
 from profalign.formats.kinds.newick import read_own_tree
 from profalign.tree.walks import leaf_spans
 from profalign.view import palette
@@ -46,10 +46,13 @@ def render(alignment: Aligned, title: str = "Alignment") -> str:
         "conservation": [round(share, 3) for share in shares],
         "confidence": None if confidence is None else [round(float(value), 3) for value in confidence],
         "letterConfidence": None if alignment.letter_confidence is None else list(alignment.letter_confidence),
+        "noHomolog": _columns_without_homolog(rows, without_homolog(alignment)),
+        "isPacked": alignment.report.get("packed") is True,
         "tree": _tree(alignment),
         "certificate": certificate(alignment.report),
         "colours": palette.letter_colours(alignment.alphabet),
         "inks": {"text": palette.INK, "conservation": palette.CONSERVATION, "confidence": palette.CONFIDENCE},
+        "shade": palette.NO_HOMOLOG,
     }
     # Users' text reaches the page only as JSON, in which no `<` is left to end the script element.
     payload = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
@@ -58,6 +61,15 @@ def render(alignment: Aligned, title: str = "Alignment") -> str:
 
 def _asset(name: str) -> str:
     return files("profalign.view").joinpath(name).read_text(encoding="utf-8")
+
+
+def _columns_without_homolog(rows: list[str], apart: dict[int, list[slice]]) -> dict[int, list[list[int]]]:
+    """By row, the first and the last column of each stretch."""
+    found = {}
+    for row, stretches in apart.items():
+        columns = [column for column, letter in enumerate(rows[row]) if letter != "-"]
+        found[row] = [[own[0], own[-1]] for stretch in stretches if (own := columns[stretch])]
+    return found
 
 
 def _tree(alignment: Aligned) -> dict[str, Any] | None:

@@ -38,6 +38,11 @@ function layOutTree({ children, lengths, order }) {
   return { x: x.map((value) => value / depth), y };
 }
 
+function hasNoHomolog(row, column) {
+  const stretches = data.noHomolog[row];
+  return stretches?.some(([first, last]) => first <= column && column <= last) && data.rows[row][column] !== "-";
+}
+
 function colourRule() {
   const agrees = (row, column) => data.rows[row][column].toUpperCase() === data.consensus[column];
   const byLetter = (row, column) => data.colours[data.rows[row][column]];
@@ -45,12 +50,13 @@ function colourRule() {
     if (data.letterConfidence) return UNSURE_TO_SURE[TENTHS.indexOf(data.letterConfidence[row][column])];
     return byLetter(row, column) && UNSURE_TO_SURE[Math.round(10 * data.confidence[column])];
   };
-  return {
+  const chosen = {
     letter: byLetter,
     consensus: (row, column) => agrees(row, column) && byLetter(row, column),
     difference: (row, column) => !agrees(row, column) && byLetter(row, column),
     confidence: byConfidence,
   }[element("colouring").value];
+  return (row, column) => (hasNoHomolog(row, column) ? data.shade : chosen(row, column));
 }
 
 function visible() {
@@ -259,6 +265,7 @@ function describeLetter(row, column) {
   if (letter === "-") return "gap";
   const position = data.rows[row].slice(0, column + 1).replaceAll("-", "").length;
   const tenths = data.letterConfidence ? TENTHS.indexOf(data.letterConfidence[row][column]) : -1;
+  if (hasNoHomolog(row, column)) return `${letter} at position ${position}, with no homolog`;
   return `${letter} at position ${position}` + (tenths < 0 ? "" : `, about ${10 * tenths}% sure`);
 }
 
@@ -275,6 +282,10 @@ function start() {
   document.title = element("title").textContent = data.title;
   element("size").textContent = `${ROWS.toLocaleString("en")} sequences, ${COLUMNS.toLocaleString("en")} columns`;
   element("certificate").textContent = data.certificate.join(" ");
+  if (Object.keys(data.noHomolog).length) {
+    element("legend").textContent = "Grey letters have no homolog" + (data.isPacked ? ", and share columns only to save room." : ".");
+    element("legend").style.borderLeft = `1em solid ${data.shade}`;
+  }
   if (!data.tree) element("order").querySelector("[value=tree]").remove();
   if (!data.confidence && !data.letterConfidence) element("colouring").querySelector("[value=confidence]").remove();
   reorder();

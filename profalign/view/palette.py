@@ -13,6 +13,7 @@ PROTEIN = {
 }
 NUCLEOTIDE = {"A": "#a8e0a0", "C": "#a9c8f5", "G": "#f9c98c", "TU": "#f7a39c"}
 OTHER = "#dddddd"
+NO_HOMOLOG = "#b4b8be"  # no letter has a grey this dark
 INK = "#1c2430"
 CONSERVATION = "#5b6b80"
 CONFIDENCE = "#2a8a78"

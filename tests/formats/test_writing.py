@@ -31,7 +31,7 @@ def alignments(draw):
     return Alignment(names, [draw(row) for _ in names])
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", FORMATS[:5])  # A2M and A3M change the case, and have their own tests
 @settings(derandomize=True, deadline=None, database=None, max_examples=60)
 @given(alignment=alignments())
 def test_every_format_round_trips(tmp_path_factory, format, alignment):
@@ -82,7 +82,7 @@ def test_stockholm_carries_confidence(tmp_path):
     assert load(tmp_path / "a.sto").letter_confidence == ["*5.", "940"]
 
 
-@pytest.mark.parametrize("format", FORMATS[1:])
+@pytest.mark.parametrize("format", FORMATS[1:5])
 def test_a_clash_is_named(format):
     with pytest.raises(InputError, match="repeated: 'twin'"):
         check_writable(["twin", "other", "twin"], "out", format)

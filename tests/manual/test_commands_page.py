@@ -54,7 +54,7 @@ def reports(folder):
     rng = random.Random(1)
     genome, gene, stranger = ("".join(rng.choices("ACGT", k=length)) for length in (6000, 300, 300))
     relatives = [gene[:place] + "N" + gene[place + 1 :] for place in (50, 100, 150, 200)]
-    output = {"trim": 0.1, "order": "tree", "safe_names": True}
+    output = {"trim": 0.1, "mask": 0.1, "order": "tree", "safe_names": True}
     yield profalign.align(PEPTIDES, checkpoint=folder / "checkpoint", **output).report
     yield profalign.align(["ATGAAAGTTCTG", "ATGAAACTG"], codon=True, adjust_direction=True).report
     yield profalign.align([*relatives, stranger]).report

@@ -101,3 +101,21 @@ def test_at_10000_rows_only_the_window_is_drawn_and_search_finds_a_row(tmp_path)
     assert "row0" in found["before"] and "row9870" not in found["before"]
     assert "row9870" in found["after"] and found["matches"].startswith("2 of 11")
     assert len(found["after"]) < 5000 and found["elements"] < 100
+
+
+@needs_browser
+def test_letters_without_a_homolog_are_shaded_and_a_damaged_entry_is_passed_over(tmp_path):
+    entries = [{"row": 1, "start": 2, "end": 3}, {"row": 7, "start": 1, "end": 2}, {"row": HOSTILE}, HOSTILE]
+    entries.append({"row": 0, "start": 50, "end": 60})
+    found = probe(
+        tmp_path,
+        render(Alignment(["a", "b"], ["KKKKK", "KK-KK"], {"no_homolog": entries, "packed": True})),
+        """
+        draw();
+        found.cells = [0, 1].map((row) => [0, 1, 2, 3, 4].map((column) => pixel(columnX(column) + 1, placeY(row))[0]));
+        found.letter = describeLetter(1, 3);
+        found.legend = element("legend").textContent;
+        """,
+    )
+    assert found["cells"] == [[0xF7] * 5, [0xF7, 0xB4, 0, 0xB4, 0xF7]]
+    assert found["letter"] == "K at position 3, with no homolog" and "only to save room" in found["legend"]

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from profalign.api.coding.plain import Plain
+from profalign.api.filters import masked
 from profalign.api.inputs import Inputs
 from profalign.core.aligned import Aligned
+from profalign.core.alphabet import DNA
 from profalign.core.layout import Ints, Layout
 from profalign.core.runner import Runner
 from profalign.exact.compile.arrays import Flags
@@ -28,7 +30,7 @@ class Noncoding:
         """Among all the row's bases. Both count from 1."""
         return int(np.flatnonzero(~self.marks[row])[coding_position - 1]) + 1
 
-    def put_back(self, result: Aligned, keep_length: bool, runner: Runner) -> Ints:
+    def put_back(self, result: Aligned, keep_length: bool, mask: float | None, runner: Runner) -> Ints:
         """Makes whole a result of the coding parts, in input order. Returns the columns that hold those."""
         rows = list(result.rows)
         if keep_length:
@@ -36,12 +38,15 @@ class Noncoding:
         else:
             middle = float(np.median(self.plain.layout.places[~np.concatenate(self.marks)]))
             woven = weave.in_blocks(rows, self._pieces(), middle)
-        result.rows = woven.rows(rows, self.sequences)
+        sequences = self.sequences
         if result.column_confidence is not None and result.letter_confidence is not None:
             letters = self.plain.confidence(runner)
             symbols = [SYMBOLS[np.rint(values * 10).astype(int)].tobytes().decode() for values in letters]
             result.letter_confidence = woven.rows(result.letter_confidence, symbols, ord("."))
             result.column_confidence = woven.column_values(result.column_confidence, letters)
+            if mask is not None:
+                sequences = [masked(text, values < mask, DNA.wildcard) for text, values in zip(sequences, letters)]
+        result.rows = woven.rows(rows, sequences)
         return woven.coding_columns
 
     def _pieces(self) -> list[weave.Piece]:

@@ -1,5 +1,6 @@
-"""A3M: FASTA in which lower-case letters are insertions, and the gaps opposite them are left out."""
+"""Reads A2M and A3M: FASTA in which lower-case letters are insertions. A3M leaves out the gaps opposite them."""
 
+import itertools
 import re
 import string
 
@@ -9,14 +10,20 @@ from profalign.formats.parsed import Parsed
 
 INSERTION = re.compile(r"[a-z]+")
 WITHOUT_INSERTIONS = str.maketrans("", "", string.ascii_lowercase)
+LOWER, UPPER = 1, 2
+CASES = bytes(LOWER * bytes([code]).islower() + UPPER * bytes([code]).isupper() for code in range(256))
+SAMPLED_ROWS = 64
 ANNOTATION_ROWS = {"ss_dssp", "sa_dssp", "ss_pred", "ss_conf"}  # HH-suite writes these above the sequences
 
 
-def as_alignment(fasta: Parsed, named_a3m: bool) -> Parsed:
-    """Restores the gaps if the records are A3M. Rows of one length count as aligned, unless the file name says A3M."""
-    parsed = _without_annotation_rows(fasta, named_a3m)
+def as_alignment(fasta: Parsed, named: str | None) -> Parsed:
+    """Restores the gaps if the records are A3M. Rows of one length count as aligned, unless the file is `named` a3m."""
+    parsed = _without_annotation_rows(fasta, named == "a3m")
     texts = parsed.texts
-    if not texts or (not named_a3m and all(len(text) == len(texts[0]) for text in texts)):
+    if not texts:
+        return parsed
+    if named != "a3m" and all(len(text) == len(texts[0]) for text in texts):
+        parsed.match_columns = _match_columns_by_case(texts, fasta.dotted, is_named=named is not None)
         return parsed
     matches = len(texts[0].translate(WITHOUT_INSERTIONS))
     if matches == 0 or any(len(text.translate(WITHOUT_INSERTIONS)) != matches for text in texts):
@@ -29,7 +36,24 @@ def as_alignment(fasta: Parsed, named_a3m: bool) -> Parsed:
     if len(texts) * (matches + sum(widths.values())) <= limits.MAX_BYTES // 4:
         ordered = sorted(widths.items())
         parsed.texts = [_with_gaps(text, ordered) for text in texts]
+        inserted = itertools.accumulate(widths.get(column, 0) for column in range(matches))
+        parsed.match_columns = [column + before for column, before in enumerate(inserted, 1)]
     return parsed
+
+
+def _match_columns_by_case(texts: list[str], dotted: str, is_named: bool) -> list[int] | None:
+    """Those without lower case, if no column has both cases. Without the name, a file must show both to be A2M."""
+    if not is_named and all(text.isupper() or text.islower() for text in texts[:SAMPLED_ROWS]):
+        return None
+    # A row's bytes are the digits of one number, so that one operation covers all its columns.
+    width, seen = len(texts[0]), 0
+    lowers = int.from_bytes(bytes([LOWER]) * width)
+    for text in texts:
+        seen |= int.from_bytes(text.encode().translate(CASES))
+        if seen & (seen >> 1) & lowers:
+            return None
+    columns = enumerate(zip(seen.to_bytes(width), dotted.ljust(width)), 1)  # only its sign tells an empty column's kind
+    return [column for column, (cases, sign) in columns if cases == UPPER or (not cases and sign != ".")]
 
 
 def _without_annotation_rows(fasta: Parsed, named_a3m: bool) -> Parsed:

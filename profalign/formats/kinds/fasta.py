@@ -71,7 +71,7 @@ class _Reader:
         if above and (orphan := re.search(BARE_SEQUENCE, above)):  # anything else is a title
             line = line_number(self.text, orphan.start())
             raise InputError(f"{self.source}, line {line}: a sequence before the first '>' header")
-        names, texts = [], []
+        names, texts, dotted = [], [], ""
         usual, widths = self.style.usual_letters, {self.style.width, *USUAL_WIDTHS}
         for name, position, body in _records(self.text):
             letters = body.replace("\n", "")
@@ -82,9 +82,10 @@ class _Reader:
                 is_even = body.rfind("\n") + 1 == breaks * (width + 1) and (width in widths or breaks > 1)
             if not is_even or not letters.isascii() or letters.encode().translate(None, usual):
                 letters = letters if is_even and _is_plain(letters, body) else self._sift(name, position, body)
+            dotted = dotted or letters
             names.append(name)
             texts.append(letters.replace(".", "-"))
-        return self._with_doubts(Parsed(names, texts))
+        return self._with_doubts(Parsed(names, texts, dotted=dotted))
 
     def _sift(self, name: str, position: int, body: str) -> str:
         """The letters of a record that may also hold comments, layout or words."""
