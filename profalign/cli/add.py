@@ -6,9 +6,16 @@ import click
 
 import profalign
 from profalign.cli import flags, running
+from profalign.cli.help import Grouped
+
+EXAMPLES = {
+    "Add whole sequences": "aligned.fasta new.fasta -o larger.fasta",
+    "Add reads or other partial sequences": "aligned.fasta new.fasta --fragments -o larger.fasta",
+    "Add no columns": "aligned.fasta new.fasta --keep-length -o larger.fasta --report dropped.json",
+}
 
 
-@click.command()
+@click.command(cls=Grouped, examples=EXAMPLES, everyday=("keep_length", "fragments"))
 @click.argument("alignment", metavar="ALN")
 @click.argument("new")
 @flags.common

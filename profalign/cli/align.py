@@ -7,17 +7,26 @@ import click
 
 import profalign
 from profalign.cli import flags, running
+from profalign.cli.help import Grouped
 from profalign.cli.process import BAD_INPUT, say
 from profalign.cli.progress import display
+from profalign.core.modes import MODES
+
+POLISHING = "these modes: " + ", ".join(name for name, mode in MODES.items() if mode.polishes)
+EXAMPLES = {
+    "Align a family, and write a page to look at": "family.fasta -o aligned.fasta --html aligned.html",
+    "Align genes by codon, for a tree program": "genes.fasta --codon --safe-names -o genes.phy",
+    "Be quick, for a structure predictor": "family.fasta --mode fast --match-columns first -o family.a3m",
+}
 
 
-@click.command()
+@click.command(cls=Grouped, examples=EXAMPLES)
 @click.argument("source", metavar="IN")
 @flags.common
 @click.option("--tree", metavar="FILE", help="Merge along this Newick tree.")
 @click.option("--tree-out", metavar="FILE", help="Write the guide tree.")
 @click.option("--rounds", type=int, metavar="N", help="Rounds of refinement; by default the mode's budget.")
-@click.option("--polish/--no-polish", default=None, help="Solve blocks exactly at the end; on unless the mode is fast.")
+@click.option("--polish/--no-polish", default=None, help=f"Solve blocks exactly at the end; by default in {POLISHING}.")
 @flags.method
 @flags.space
 @flags.seed

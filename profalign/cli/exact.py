@@ -6,12 +6,19 @@ import click
 
 from profalign.api.solve import ALGORITHMS, GAP_MODELS, HEURISTICS, solve
 from profalign.cli import flags, running
+from profalign.cli.help import Grouped
+
+EXAMPLES = {
+    "Find the optimum and its proof": "few.fasta -o best.fasta --report proof.json",
+    "Stop at a limit, with the best so far": "few.fasta --time-limit 60 --memory 4G -o best.fasta",
+    "Score by a matrix, with equal weights": "few.fasta --matrix BLOSUM62 --gap-open 11 --gap-extend 1 --weights none",
+}
 
 
-@click.command()
+@click.command(cls=Grouped, examples=EXAMPLES, everyday=("time_limit", "memory"))
 @click.argument("sequences", metavar="IN")
 @flags.common
-@flags.choice("--algorithm", ALGORITHMS, "By default iddp. The last two take linear gaps only.")
+@flags.choice("--algorithm", ALGORITHMS, "By default iddp, or astar with --weight. The last two take linear gaps only.")
 @flags.choice("--gaps", GAP_MODELS, "How gap openings are counted.", "exact")
 @flags.choice("--heuristic", HEURISTICS, "The bound that guides the search; it changes only the time.", "auto")
 @click.option("--memory", default="2G", show_default=True, metavar="SIZE", help="For the search and its tables.")

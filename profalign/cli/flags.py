@@ -34,11 +34,11 @@ scoring = _together(
     choice("--mode", tuple(options.MODES), "How much time to spend on accuracy; auto decides by size.", "auto"),
     choice("--objective", options.OBJECTIVES, "The score to maximise; by default the mode decides."),
     click.option("--matrix", metavar="NAME|FILE", help="Score by this matrix alone (NCBI text format)."),
-    _cost("--gap-open", "Penalty for each gap, in the matrix's units."),
+    _cost("--gap-open", "Penalty for each gap, in the matrix's units, or without one in nats."),
     _cost("--gap-extend", "Penalty for each letter of a gap."),
     _cost("--terminal-open", "The opening penalty at either end."),
     _cost("--terminal-extend", "The extension penalty at either end."),
-    choice("--weights", options.WEIGHTS, "Sequence weights; by default from the tree."),
+    choice("--weights", options.WEIGHTS, "Sequence weights; by default from the tree, except for genomes."),
     click.option("--model", metavar="FILE", help="A context model in place of the built-in one."),
     click.option(
         "--plm-model", metavar="NAME|DIR", help="For --mode plm: a name on the Hugging Face hub, or a folder."
@@ -66,7 +66,9 @@ writing = _together(
     click.option("--trim", type=float, metavar="THRESHOLD", help="Drop columns whose confidence is lower (0 to 1)."),
     click.option("--mask", type=float, metavar="P", help="Write letters of lower confidence as N or X (0 to 1)."),
     choice(
-        "--match-columns", options.MATCH_RULES, "For A2M and A3M: those that half the weight or the first row fills."
+        "--match-columns",
+        options.MATCH_RULES,
+        "For A2M and A3M: the first row's, or by default those that half of the weight fills.",
     ),
     tree_programs.order,
     tree_programs.safe_names,
@@ -76,5 +78,7 @@ writing = _together(
 common = _together(running, writing, scoring)
 method = choice("--method", options.METHODS, "How gaps are counted; only exact gives proofs.", "exact")
 space = choice("--space", options.SPACES, "Memory for a merge; auto turns linear for long ones.", "auto")
-seed = click.option("--seed", type=int, default=0, metavar="N", help="For the random splits of refinement.")
+seed = click.option(
+    "--seed", type=int, default=0, show_default=True, metavar="N", help="For the random splits of refinement."
+)
 adjust_direction = click.option("--adjust-direction", is_flag=True, help="Turn reverse-complemented DNA.")

@@ -6,10 +6,17 @@ import click
 
 import profalign
 from profalign.cli import flags, running
+from profalign.cli.help import Grouped
 from profalign.core.options import PRUNINGS
 
+EXAMPLES = {
+    "Join two alignments": "first.fasta second.fasta -o merged.fasta",
+    "Keep the proof": "first.fasta second.fasta -o merged.fasta --report proof.json",
+    "Score by a matrix": "first.fasta second.fasta --matrix BLOSUM62 --gap-open 11 --gap-extend 1",
+}
 
-@click.command()
+
+@click.command(cls=Grouped, examples=EXAMPLES)
 @click.argument("a")
 @click.argument("b")
 @flags.common

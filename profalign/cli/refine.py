@@ -6,9 +6,16 @@ import click
 
 import profalign
 from profalign.cli import flags, running
+from profalign.cli.help import Grouped
+
+EXAMPLES = {
+    "Improve another program's alignment": "aligned.fasta -o refined.fasta",
+    "Split and realign for a minute at most": "aligned.fasta --time-limit 60 -o refined.fasta",
+    "Take only small steps from the given one": "aligned.fasta --no-fresh --rounds 1 -o refined.fasta",
+}
 
 
-@click.command()
+@click.command(cls=Grouped, examples=EXAMPLES, everyday=("rounds", "time_limit", "converge"))
 @click.argument("alignment", metavar="ALN")
 @flags.common
 @click.option("--converge", is_flag=True, help="Go on until no split improves the score; it can take hours.")

@@ -6,11 +6,18 @@ import click
 
 import profalign
 from profalign.cli import flags, running
+from profalign.cli.help import Grouped
 from profalign.cli.process import say
 from profalign.cli.progress import display
 
+EXAMPLES = {
+    "Score as the other commands do": "aligned.fasta",
+    "Compare with a reference": "aligned.fasta --reference reference.fasta",
+    "Give a plain sum of pairs": "aligned.fasta --matrix BLOSUM62 --gap-open 11 --gap-extend 1 --weights none",
+}
 
-@click.command()
+
+@click.command(cls=Grouped, examples=EXAMPLES, everyday=("reference",))
 @click.argument("alignment", metavar="ALN")
 @click.option("--reference", metavar="REF", help="Also give Q and TC against this alignment's upper-case columns.")
 @flags.running

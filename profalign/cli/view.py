@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from profalign.api.alignment import Alignment
+from profalign.cli.help import Grouped
 from profalign.cli.process import say
 from profalign.cli.progress import display
 from profalign.cli.running import write_text
@@ -17,8 +18,14 @@ from profalign.formats.records import load
 
 QUICK_CONFIDENCE_ROWS = 20_000  # confidence aligns the family again, so past this it waits for --estimate
 
+EXAMPLES = {
+    "Look at it in the terminal": "aligned.fasta",
+    "Write a web page": "aligned.fasta --html aligned.html",
+    "Draw a picture with 80 columns to a block": "aligned.fasta --image aligned.svg --width 80",
+}
 
-@click.command()
+
+@click.command(cls=Grouped, examples=EXAMPLES, everyday=("html", "image", "width", "color"), others="On the page")
 @click.argument("source", metavar="ALN")
 @click.option("--html", metavar="FILE", help="Write one self-contained web page.")
 @click.option("--image", metavar="FILE", help="Write a .png, .svg or .pdf picture; needs the plot extra.")
