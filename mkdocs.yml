@@ -32,6 +32,7 @@ nav:
       - API: api.md
   - Background:
       - Methods: methods.md
+      - Large families: large-families.md
       - Benchmarks: benchmarks.md
       - Architecture: architecture.md
 

@@ -27,7 +27,7 @@ FEWEST_CLADES = 4  # however long the sequences: fewer would leave no third clad
 
 # What full support is worth, in nats. More trusts the posteriors, less the context scores. Chosen by Q and TC on the
 # even folds of the protein sets and on samples of HomFam (`scripts/benchmark accuracy --held-out`).
-FULL_SUPPORT, LEAST_SUPPORT = 12.0, 1.5
+FULL_SUPPORT, LEAST_SUPPORT = 12.0, 5.0
 MOST_FOR_FULL_SUPPORT = 50  # sequences; past it, support fades by this power of their number
 SUPPORT_FADING = 1.5
 

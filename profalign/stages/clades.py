@@ -3,11 +3,13 @@
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Layout
+from profalign.core.modes import AUTO
 from profalign.core.proofs import StageProofs
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.model.posterior.clades import Posteriors, clade_posteriors
 from profalign.model.posterior.support import SupportTerm
+from profalign.overlap.assembly import last_groups
 from profalign.scoring import defaults, rna_defaults
 from profalign.scoring.objective import Objective, band_cells
 from profalign.scoring.rules import Rules
@@ -38,15 +40,33 @@ class Evidence:
 
 def align_clades(family: Family, rules: Rules, guide: Guide, place: Workplace) -> Clades:
     assert guide.tree is not None
-    count = rules.clades or defaults.clade_count(rules.mode, family.lengths[guide.whole])
-    if rules.model and rules.model.second and not rules.clades:
-        count = rna_defaults.clade_count(count, len(guide.whole))
-    roots = clade_roots(guide.tree, min(count, len(guide.whole)))
+    roots = _roots(family, rules, guide, guide.tree)
     within = Objective(family, rules.clade_scheme, guide.weights, None, rules.parameters(family, within_clades=True))
     merges = merge_up(within, guide.copies.leaves, guide.tree, place, roots)
     return Clades(
         roots, merges.layouts, StageProofs("tree", within.parameters, merges.proofs), within.scheme, merges.summed
     )
+
+
+def _roots(family: Family, rules: Rules, guide: Guide, tree: Tree) -> list[int]:
+    """Each tier is cut by itself, so that a crowd's outliers do not take the clades that its few long rows need."""
+    if rules.clades and rules.clades < len(guide.tiers):
+        return clade_roots(tree, rules.clades)
+    counts = [defaults.clade_count(rules.mode, family.lengths[tier]) for tier in guide.tiers]
+    if rules.model and rules.model.second:
+        counts = [rna_defaults.clade_count(count, len(tier)) for count, tier in zip(counts, guide.tiers)]
+    if rules.clades:
+        counts = _shared_out(rules.clades, counts, [len(tier) for tier in guide.tiers])
+    tops = last_groups(tree, len(guide.tiers))
+    return sorted(root for top, count in zip(tops, counts) for root in clade_roots(tree, count, top))
+
+
+def _shared_out(total: int, usual: list[int], most: list[int]) -> list[int]:
+    """In proportion to the usual counts, so that a report's total gives those again."""
+    counts = [1] * len(usual)
+    while sum(counts) < min(total, sum(most)):
+        counts[min((counts[k] / usual[k], k) for k in range(len(usual)) if counts[k] < most[k])[1]] += 1
+    return counts
 
 
 def compare_clades(family: Family, rules: Rules, guide: Guide, clades: Clades, runner: Runner) -> Evidence:
@@ -58,6 +78,13 @@ def compare_clades(family: Family, rules: Rules, guide: Guide, clades: Clades, r
 
         posteriors = with_structure(rules.model, family, clades.layouts, posteriors, runner)
     return Evidence(clades, posteriors, tree_from_heights(*link(posteriors.distances(), "average")))
+
+
+def evidence_for_order(family: Family, rules: Rules, guide: Guide, place: Workplace) -> Evidence | None:
+    """For an objective without posteriors. Only they tell whether long rows share more than the crowd's domain."""
+    if len(guide.tiers) == 1 or family.lengths.max() > AUTO.longest_for_posteriors:
+        return None
+    return compare_clades(family, rules, guide, align_clades(family, rules, guide, place), place.runner)
 
 
 def make_objective(family: Family, rules: Rules, guide: Guide, evidence: Evidence | None) -> Objective:

@@ -13,6 +13,7 @@ from profalign.core.options import FilePath, Scoring
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.exact.compile.arrays import Floats
+from profalign.model.context import Model
 from profalign.model.posterior.clades import Posteriors
 from profalign.overlap.copies import Copies
 from profalign.scoring import defaults
@@ -21,9 +22,9 @@ from profalign.scoring.rules import Rules, choose_rules
 from profalign.stages import budgets
 from profalign.stages.budgets import Limits
 from profalign.stages.checkpoint import Checkpoint, fingerprint
-from profalign.stages.clades import Evidence, align_clades, compare_clades, make_objective
+from profalign.stages.clades import Evidence, align_clades, compare_clades, evidence_for_order, make_objective
 from profalign.stages.cluster import connect
-from profalign.stages.confidence import letter_confidence
+from profalign.stages.confidence import confidence_by_clades
 from profalign.stages.draft import Draft, better_of, polished, refined
 from profalign.stages.guide import Guide, build_guide
 from profalign.stages.merging import given_route, leader_tree, merge_along, merge_family
@@ -121,7 +122,7 @@ def align(family: Family, scoring: Scoring, plan: Plan, runner: Runner) -> tuple
             prepared = prepare(
                 family, scoring, place, needs_tree=True, keeps_letters=len(family) <= defaults.LARGE_FAMILY
             )
-            draft = merge_family(prepared.objective, prepared.survey, prepared.guide, prepared.evidence, place)
+            draft = _merged(prepared, place)
     if checkpoint:
         draft = draft.noting(merges_resumed=checkpoint.resumed)
     if draft.tree.leaves > 2 and prepared.survey.group_count == 1:  # between groups they would find only chance
@@ -133,6 +134,11 @@ def align(family: Family, scoring: Scoring, plan: Plan, runner: Runner) -> tuple
     return prepared, draft
 
 
+def _merged(prepared: Prepared, place: Workplace) -> Draft:
+    evidence = prepared.evidence or evidence_for_order(prepared.family, prepared.rules, prepared.guide, place)
+    return merge_family(prepared.objective, prepared.survey, prepared.guide, evidence, place)
+
+
 def refine(prepared: Prepared, layout: Layout, plan: RefinementPlan, runner: Runner) -> Draft:
     """`prepared` has a tree. Copies are free to move here, since the given alignment may have parted them."""
     objective, survey, guide = prepared.objective, prepared.survey, prepared.guide
@@ -141,7 +147,7 @@ def refine(prepared: Prepared, layout: Layout, plan: RefinementPlan, runner: Run
     draft = draft.noting(initial_score=draft.score, fresh_score=None, fresh_taken=False)
     if plan.fresh:
         afresh = _in_accurate_mode(prepared, runner)
-        fresh = merge_family(afresh.objective, survey, guide, afresh.evidence, Workplace(runner))
+        fresh = _merged(afresh, Workplace(runner))
         draft = better_of(draft, fresh, objective, afresh.objective)
     is_settled = draft.layout is not layout and (_is_by_clades(prepared) or survey.group_count > 1)
     limits = plan.limits or budgets.refinement_by_itself(objective, afresh.objective, draft.layout, is_settled)
@@ -183,23 +189,25 @@ def whole_guide_tree(prepared: Prepared, runner: Runner) -> Tree:
 def confidence_of_letters(prepared: Prepared, layout: Layout, runner: Runner) -> Floats:
     """`layout` is in member order."""
     if prepared.evidence or not prepared.rules.is_long:
-        return letter_confidence(posteriors_for_confidence(prepared, runner), layout)
+        model, evidence = _evidence_for_confidence(prepared, runner)
+        return confidence_by_clades(model, prepared.family, prepared.guide.whole, evidence, layout, runner)
     scoring = Scoring(objective="posterior", model=prepared.scoring.model, clades=WINDOW_CLADES)
 
     def posteriors_of(window: Family) -> Posteriors:
         alone = Runner()
-        return posteriors_for_confidence(prepare(window, scoring, Workplace(alone)), alone)
+        return _evidence_for_confidence(prepare(window, scoring, Workplace(alone)), alone)[1].posteriors
 
     return windowed_confidence(prepared.family, layout, posteriors_of, runner)
 
 
-def posteriors_for_confidence(prepared: Prepared, runner: Runner) -> Posteriors:
-    """Those of the objective; where it has none, they are taken now, in this process."""
-    if prepared.evidence:
-        return prepared.evidence.posteriors
+def _evidence_for_confidence(prepared: Prepared, runner: Runner) -> tuple[Model, Evidence]:
+    """That of the objective, with its model; where it has none, it is gathered now, in this process."""
+    if prepared.evidence and prepared.rules.model:
+        return prepared.rules.model, prepared.evidence
     family, guide = prepared.family, prepared.guide
     rules = choose_rules(family, prepared.scoring, prepared.survey.is_close, needs_model=True)
     if guide.tree is None:
         guide = build_guide(prepared.survey, rules, runner, needs_tree=True)
     clades = align_clades(family, rules, guide, Workplace(runner))
-    return compare_clades(family, rules, guide, clades, runner).posteriors
+    assert rules.model is not None
+    return rules.model, compare_clades(family, rules, guide, clades, runner)

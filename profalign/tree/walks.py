@@ -44,11 +44,11 @@ def with_followers(tree: Tree, leaders: Ints, leader_of: Ints) -> Tree:
     return Tree(np.concatenate([np.array(joins, np.int64).reshape(-1, 2), nodes[tree.children]]), lengths)
 
 
-def clade_roots(tree: Tree, count: int) -> list[int]:
-    """Cut the tree into at most `count` clades, each time splitting the deepest."""
+def clade_roots(tree: Tree, count: int, top: int | None = None) -> list[int]:
+    """Cut the tree, or its part below `top`, into at most `count` clades, each time splitting the deepest."""
     heights = heights_of(tree.children, tree.lengths)
-    clades = [(0.0, len(heights) - 1)]
-    while len(clades) < min(count, tree.leaves):
+    clades = [(0.0, len(heights) - 1 if top is None else top)]
+    while len(clades) < count and clades[0][1] >= tree.leaves:
         for node in tree.children[heapq.heappop(clades)[1] - tree.leaves].tolist():
             heapq.heappush(clades, (-heights[node] if node >= tree.leaves else 1.0, node))
     return sorted(node for _, node in clades)

@@ -29,11 +29,14 @@ class Posteriors(NamedTuple):
     anchor_of_letter: NDArray[np.int32]  # for a letter in a sparse column, the last row of `pairs`, which is empty
 
     def distances(self) -> Floats:
-        """Between clades: 1 minus the expected share of the shorter profile that is aligned rightly."""
+        """Between clades: 1 minus the expected share of the two profiles that is aligned rightly.
+
+        As a share of the shorter alone, it would join a whole protein to any domain in it before its own relatives.
+        """
         pair = self.clade[row_numbers(self.pairs)] * self.clades + self.clade[self.pairs.index]
         shared = np.bincount(pair, self.pairs.values**2, self.clades**2).reshape(self.clades, -1)
         lengths = np.bincount(self.clade, minlength=self.clades)
-        return np.maximum(1 - shared / (np.minimum.outer(lengths, lengths) + 1), 0)
+        return np.maximum(1 - shared / (np.sqrt(np.outer(lengths, lengths)) + 1), 0)
 
 
 def clade_posteriors(
@@ -67,8 +70,7 @@ def all_pairs(model: Model, queries: list[Query], runner: Runner) -> Sparse:
         query, found = queries[index], []
         for batch in batches[: (index + LANES - 1) // LANES]:
             runner.poll()
-            rows = max(math.isqrt(2 * len(query.profile)) + 1, BLOCK_CELLS // len(batch.ends))
-            found.append(likely_pairs(query, batch, rows))
+            found.append(likely_pairs(query, batch, block_rows(query, batch)))
         if index % LANES:  # the last batch has the query itself, and later ones
             found[-1] = found[-1].compress(found[-1][:, 1] < start[index], axis=0)
         entries = np.concatenate(found)
@@ -81,6 +83,10 @@ def all_pairs(model: Model, queries: list[Query], runner: Runner) -> Sparse:
     own = np.arange(start[-1])
     rows, index = (np.concatenate(parts).astype(np.int32) for parts in ((rows, index, own), (index, rows, own)))
     return from_entries(rows, index, np.concatenate([values, values, np.ones(len(own))]), len(own) + 1)
+
+
+def block_rows(query: Query, targets: Targets) -> int:
+    return max(math.isqrt(2 * len(query.profile)) + 1, BLOCK_CELLS // len(targets.ends))
 
 
 def _lanes(model: Model, queries: list[Query], first_anchors: Ints) -> Targets:
