@@ -1,5 +1,7 @@
 """Other genetic codes, untranslated ends, introns, inner stops and unsure frames, through the public calls."""
 
+import random
+
 import pytest
 from nucleotides.transcripts import Genes
 
@@ -164,3 +166,23 @@ def test_a_kind_of_warning_comes_once_and_the_report_has_every_row():
     report = align([text[1:] for text in Genes(12).sequences]).report
     (warning,) = report["warnings"]
     assert "12 sequences" in warning and warning.endswith("and 7 more") and len(report["frames"]) == 12
+
+
+@pytest.mark.parametrize("seed", range(12, 20))
+def test_among_odd_rows_every_base_is_kept_and_the_output_can_be_added_to(seed):
+    rng = random.Random(seed)
+    count = rng.randint(2, 6)
+
+    def some_rows():
+        return rng.sample(range(count), rng.randint(0, count))
+
+    genes = Genes(count, seed, rng.choice([1, 1, 2, 27]), rng.choice([60, 120]), rng.choice([0.02, 0.1, 0.3]))
+    genes.insert(rng.randint(10, 170), rng.randint(30, 200), some_rows())
+    family = genes.with_ends(rng.randint(1, 90), rng.randint(1, 90), some_rows()).sequences
+    first, junk = family[0], "".join(rng.choices("ACGT", k=300))
+    odd = ["", first[:2], first[:40], first[-50:], reverse_complement(first), first.lower().replace("t", "u")]
+    family += rng.sample([*odd, "N" * 60, first[:90] + "NNNRY" + first[95:], junk, first], 3)
+    options, half = {"codon": True, "threads": 1, "mode": rng.choice(["fast", "auto"])}, len(family) // 2
+    assert bare(profalign.align(family, **options).rows) == family
+    given = profalign.align(family[:half], **options).rows
+    assert bare(profalign.add(given, family[half:], **options).rows) == family

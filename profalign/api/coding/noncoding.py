@@ -110,8 +110,13 @@ def set_aside(inputs: Inputs, code: int, flaws: list[list[int]], panel: list[int
     found = find_noncoding(Columns(sequences, plain.layout), code_of(code), flaws)
     marks, first, outsides = np.split(found, plain.layout.start[1:-1]), 0, []
     for part, records in enumerate(inputs.aligned):
-        texts, outside, own = _without_noncoding_columns(records.texts, marks[first : first + len(records.texts)])
-        marks[first : first + len(texts)], first = own, first + len(texts)
+        span = slice(first, first + len(records.texts))
+        texts, outside, marks[span] = _without_noncoding_columns(records.texts, marks[span])
+        if any(map(codon.split_codon_column, texts)):  # the other inputs may have swayed its parse
+            layout = Layout.from_rows(texts)
+            alone = find_noncoding(Columns(sequences[span], layout), code_of(code), flaws[span])
+            texts, outside, marks[span] = _without_noncoding_columns(texts, np.split(alone, layout.start[1:-1]))
+        first = span.stop
         inputs.parts[part] = inputs.aligned[part] = replace(records, texts=texts)
         outsides.append(outside)
     if not any(row.any() for row in marks):
