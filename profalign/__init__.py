@@ -1,6 +1,8 @@
 """A multiple sequence aligner that counts gaps exactly and proves its merges."""
 
 import importlib
+import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 from profalign.core.errors import InputError
@@ -34,6 +36,21 @@ __all__ = [
 ]
 
 _MODULES = {"Alignment": "api.alignment", "Options": "core.options", "align_folder": "api.batch"}
+
+
+def _adopt_solvers() -> None:
+    """In a checkout, `profalign.exact` is the folder `exact` beside this package. An install has it inside."""
+    import importlib.util
+
+    source = os.path.join(os.path.dirname(__path__[0]), "exact", "__init__.py")
+    spec = importlib.util.spec_from_file_location("profalign.exact", source)
+    assert spec and spec.loader
+    globals()["exact"] = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[spec.name])
+
+
+if not os.path.isfile(os.path.join(__path__[0], "exact", "__init__.py")):
+    _adopt_solvers()
 
 
 def __getattr__(name: str) -> Any:

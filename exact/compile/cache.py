@@ -3,11 +3,14 @@
 import contextlib
 import hashlib
 import os
+import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 CHECKSUM_BYTES = hashlib.sha256().digest_size
+RETRY_SECONDS = 0.2  # between tries for a lock on Windows, whose own waiting gives up after ten seconds
 
 
 def _roots() -> Iterator[Path]:
@@ -69,13 +72,28 @@ def sole_writer(name: str, on_wait: Callable[[], None]) -> Iterator[None]:
     """Let one process compile while the others wait for its result. Without locks each compiles for itself."""
     with contextlib.ExitStack() as stack:
         if (root := root_for(name)) is not None:
-            with contextlib.suppress(OSError, ImportError):
-                import fcntl
-
-                lock = stack.enter_context(open(root / f"{name}.lock", "w"))
-                try:
-                    fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except (BlockingIOError, PermissionError):
+            with contextlib.suppress(OSError):
+                lock = stack.enter_context(open(root / f"{name}.lock", "ab")).fileno()
+                if not _take(lock, waits=False):
                     on_wait()
-                    fcntl.lockf(lock, fcntl.LOCK_EX)
+                    while not _take(lock, waits=True):
+                        time.sleep(RETRY_SECONDS)
         yield
+
+
+def _take(lock: int, waits: bool) -> bool:
+    """Closing the file gives the lock back, as does the end of the process."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(lock, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.lockf(lock, fcntl.LOCK_EX if waits else fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        if waits and sys.platform != "win32":  # a file system that refuses locks
+            raise
+        return False
+    return True

@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import platform
 import sys
 from collections.abc import Callable
 
@@ -10,7 +9,7 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from profalign.exact.compile import cache, settings
-from profalign.exact.compile.built import AVX2, BASELINE
+from profalign.exact.compile.levels import ARM, AVX2, BASELINE, MACHINE
 from profalign.exact.compile.listeners import on_delay
 from profalign.exact.compile.machine import HOST, host_features, target_machine
 from profalign.exact.compile.sources import fingerprint, package_of
@@ -43,16 +42,16 @@ def object_code(folder: str, reason: str) -> bytes:
 
 def cached_name(folder: str) -> str:
     cpu = (llvm.get_host_cpu_name(), host_features().flatten()) if cpu_level() == HOST else None
-    key = (fingerprint(folder), sys.platform, platform.machine(), cpu, llvmlite.__version__, settings.CHECKS_BOUNDS)
+    key = (fingerprint(folder), sys.platform, MACHINE, cpu, llvmlite.__version__, settings.CHECKS_BOUNDS)
     digest = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
     return f"{package_of(folder).removeprefix('profalign.') or 'other'}-{digest}-{cpu_level()}.code"
 
 
 @functools.cache
 def cpu_level() -> str:
-    """On x86-64 it is the level that the built kernels would choose, so both give the same bytes."""
-    if platform.machine().lower() not in ("x86_64", "amd64"):
-        return "generic" if settings.WANTS_BASELINE else HOST
+    """On x86-64 and Arm it is the level that the built kernels would choose, so both give the same bytes."""
+    if MACHINE != BASELINE:
+        return MACHINE if MACHINE == ARM or settings.WANTS_BASELINE else HOST
     features = host_features()
     has_avx2 = all(features.get(name) for name in AVX2_FEATURES.split())
     return AVX2 if has_avx2 and not settings.WANTS_BASELINE else BASELINE

@@ -12,10 +12,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 COMPILE_FOLDER = os.path.dirname(__file__)
-_EXACT = os.path.dirname(COMPILE_FOLDER)  # in a checkout without links it is not inside the package's folder
+_EXACT = os.path.dirname(COMPILE_FOLDER)  # in a checkout it is not inside the package's folder
 _PACKAGE = sys.modules["profalign"].__path__[0]
 _ONLY_HANDLE_CODE = {  # these find, store and call machine code, and cannot change it
-    f"{name}.py" for name in ("boundary", "build", "built", "cache", "fallback", "listeners", "loader", "sources")
+    f"{name}.py"
+    for name in ("boundary", "build", "built", "cache", "fallback", "linking", "listeners", "loader", "sources")
 }
 _DOTTED_NAME = re.compile(rb"profalign((?:\.\w+)+)(?: import (\([^)]*|.*))?")
 

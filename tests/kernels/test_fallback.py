@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import profalign
-from profalign.exact.compile import cache
+from profalign.exact.compile import cache, levels
 
 fcntl = pytest.importorskip("fcntl")
 
@@ -37,9 +37,7 @@ tell_delays()
 print(read(numpy.arange(10)[:5], int(sys.argv[1])), *sorted({"numba", "llvmlite"} & set(sys.modules)))
 """
 NEEDED = ("__init__.py", "__main__.py", "api/__init__.py", "api/warm.py")
-can_build = pytest.mark.skipif(
-    sys.platform != "linux" or os.uname().machine != "x86_64" or not shutil.which("cc"), reason="no built kernels here"
-)
+can_build = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 
 
 class Install:
@@ -78,7 +76,8 @@ def compiled(tmp_path_factory):
     install, source = Install(tmp_path_factory.mktemp("install")), Path(profalign.__file__).parent
     package = install.root / "profalign"
     for folder in ("cli", "core", "exact/compile"):
-        shutil.copytree(source / folder, package / folder, ignore=shutil.ignore_patterns("libraries", "__pycache__"))
+        origin = Path(cache.__file__).parent if folder == "exact/compile" else source / folder
+        shutil.copytree(origin, package / folder, ignore=shutil.ignore_patterns("libraries", "__pycache__"))
     toy = {"exact/__init__.py": "", "toy/__init__.py": "", "toy/kernel.py": KERNEL, "toy/helper.py": HELPER}
     for name, text in (toy | {name: (source / name).read_text() for name in NEEDED}).items():
         (package / name).parent.mkdir(exist_ok=True)
@@ -159,7 +158,7 @@ def test_built_code_needs_no_compiler_and_no_cache(built):
     for variables in ({}, {"NUMBA_CPU_NAME": "generic"}):
         done = built.call(**variables)
         assert (done.stdout, done.stderr) == ("3\n", "")
-    assert built.command("--version", NUMBA_CPU_NAME="generic").endswith("kernels: built for x86-64\n")
+    assert built.command("--version", NUMBA_CPU_NAME="generic").endswith(f"kernels: built for {levels.LEVELS[0]}\n")
     assert "nothing to compile" in built.command("compile")
     assert not built.cache.exists()
 
@@ -180,3 +179,19 @@ def test_a_library_that_does_not_load_gives_way_to_the_jit(built, compiled, tmp_
         library.write_bytes(b"")
     assert damaged.call(PROFALIGN_CACHE=str(compiled[0].cache)).stdout == "3 llvmlite\n"
     assert "do not load" in damaged.command("--version")
+
+
+def test_the_compiler_leaves_standard_input_free_and_ends_with_its_parent():
+    program = (
+        "import os, time; from profalign.exact.compile.compiler.__main__ import _end_with_parent; _end_with_parent()\n"
+        "print(os.path.samestat(os.fstat(0), os.stat(os.devnull)), flush=True); time.sleep(300)"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as compiler:
+        assert compiler.stdout.readline() == b"True\n" and compiler.poll() is None
+        compiler.stdin.close()
+        assert compiler.wait(60) == 1
+
+
+def test_a_checkout_finds_the_solvers_beside_the_package(warm):
+    shutil.move(warm.root / "profalign" / "exact", warm.root / "exact")
+    assert warm.call().stdout == "3 llvmlite\n"

@@ -1,4 +1,4 @@
-"""`python -m profalign.exact.compile.compiler FOLDER FINGERPRINT LEVEL...` writes a pickled list of object files."""
+"""`python -m profalign.exact.compile.compiler FOLDER FINGERPRINT jit|library LEVEL...` pickles object files."""
 
 import gc
 import importlib
@@ -12,8 +12,8 @@ from profalign.exact.compile.jit import Entry
 from profalign.exact.compile.sources import entry_files, fingerprint, package_of
 
 
-def main(folder: str, expected: str, *levels: str) -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+def main(folder: str, expected: str, use: str, *levels: str) -> None:
+    _end_with_parent()
     gc.disable()  # collecting would take a fifth of the time, in a process that lives for seconds
     output, sys.stdout = sys.stdout.buffer, sys.stderr
     if fingerprint(folder) != expected:
@@ -24,14 +24,25 @@ def main(folder: str, expected: str, *levels: str) -> None:
     from profalign.exact.compile.compiler.frontend import translate
 
     bitcode = translate(entries)
-    output.write(pickle.dumps([object_code(bitcode, level) for level in levels]))
+    output.write(pickle.dumps([object_code(bitcode, level, use == "library") for level in levels]))
     output.flush()
     os._exit(0)
 
 
 def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
+    """The parent holds the other end of standard input.
+
+    The pipe is moved away before a thread waits on it. On Windows a library that is being loaded, such as SciPy's BLAS,
+    asks about standard input, and would hang behind the pending read (numpy's issue 24290).
+    """
+    lifeline = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def wait() -> None:
+        os.read(lifeline, 1)
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def _entries(folder: str) -> Iterator[Entry]:

@@ -16,6 +16,7 @@ from profalign.exact.compile.signature import signature_of
 from profalign.exact.compile.sources import symbol_of
 
 RUNTIME_FILES = ("memory.ll", "python.ll")
+WORD_BYTES = 8
 KEPT_BY_NAME = ("NRT_incref", "NRT_decref")  # numba's pass that removes reference counts looks for these
 
 
@@ -25,7 +26,7 @@ def translate(entries: list[Entry]) -> bytes:
     define_instructions()
     typeof_impl.register(Kernel)(lambda kernel, _: types.Dispatcher(_dispatcher(kernel)))
 
-    compiled, parts = [], [Path(__file__).with_name(name).read_text() for name in RUNTIME_FILES]
+    compiled, parts = [], [_runtime(name) for name in RUNTIME_FILES]
     for entry in entries:
         signature = signature_of(entry.function)
         arguments = tuple(map(numba_type, signature.arguments.items))
@@ -41,6 +42,12 @@ def translate(entries: list[Entry]) -> bytes:
     _hide_all_but(module, {*KEPT_BY_NAME, *(symbol_of(entry.function) for entry in entries)})
     module.verify()
     return module.as_bitcode()
+
+
+def _runtime(name: str) -> str:
+    """An object's class is the last word of its header, which is longer in a Python without the GIL."""
+    words = object.__basicsize__ // WORD_BYTES - 1
+    return Path(__file__).with_name(name).read_text(encoding="utf-8").replace("HEADER_WORDS", str(words))
 
 
 @functools.cache

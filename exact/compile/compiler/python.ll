@@ -2,7 +2,7 @@
 ; A `read_` function says whether the object had the right type. `%constants` is the tuple of signature.constants_of:
 ; numpy's API table, ndarray, None, False, True.
 
-%Object = type { i64, ptr }                                      ; references, class
+%Object = type { [HEADER_WORDS x i64], ptr }                     ; references, class; frontend.py fills it in
 %NumpyArray = type { %Object, ptr, i32, ptr, ptr, ptr, ptr, i32 } ; data, dimensions, shape, strides, base, dtype, flags
 %KernelArray = type { ptr, ptr, i64, i64, ptr, [0 x i64] }       ; block, parent, items, item size, data, shape + strides
 %Exception = type { ptr, i32 }                                   ; pickle, its size
