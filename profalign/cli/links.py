@@ -26,18 +26,47 @@ def links(folder: Path) -> None:
 
     With DIR first on the PATH, programs that call mafft, linsi or muscle run profalign.
     """
-    targets = {folder / name: _installed(command) for command, names in LINKS.items() for name in names}
+    targets: dict[Path, Path] = {}
+    for command, names in LINKS.items():
+        target = _installed(command)
+        targets |= {folder / (name + target.suffix): target for name in names}
     for link, target in targets.items():
-        if os.path.lexists(link) and not (link.is_symlink() and link.readlink().name == target.name):
+        if os.path.lexists(link) and not _leads_to(link, target):
             raise InputError(f"{link}: this is another program; give a folder of its own")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for link, target in targets.items():
             link.unlink(missing_ok=True)
-            link.symlink_to(target)
+            _make(link, target)
     except OSError as error:
         raise InputError(f"{folder}: cannot make links here: {error.strerror}") from None
     say(f"made {len(targets)} links; put {folder.absolute()} first on the PATH")
+
+
+def _make(link: Path, target: Path) -> None:
+    """Windows runs only names with an extension, and lets few users make links. Its launchers work as copies."""
+    import shutil
+
+    if not target.suffix:
+        link.symlink_to(target)
+        return
+    shutil.copyfile(target, link)
+    if _script_of(target).exists():
+        shutil.copyfile(_script_of(target), _script_of(link))
+
+
+def _leads_to(link: Path, target: Path) -> bool:
+    """That of an earlier install counts too. A launcher holds the import of the module that it runs."""
+    if link.is_symlink():
+        return link.readlink().name == target.name
+    its_import = f"from profalign.hosts.{target.stem.removeprefix('profalign-')} import main".encode()
+    files = (link, _script_of(link)) if target.suffix else ()
+    return any(file.is_file() and its_import in file.read_bytes() for file in files)
+
+
+def _script_of(launcher: Path) -> Path:
+    """conda keeps it beside the launcher, and pip within."""
+    return launcher.with_name(f"{launcher.stem}-script.py")
 
 
 def _installed(command: str) -> Path:

@@ -1,9 +1,12 @@
 """How a command's process starts and ends: exit statuses, one-line errors, and signals."""
 
 import contextlib
+import errno
 import gc
+import io
 import os
 import signal
+import stat
 import sys
 import threading
 import time
@@ -16,6 +19,7 @@ from profalign.core.errors import InputError
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
 GRACE_SECONDS = 1.0
+ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGBREAK") if hasattr(signal, name)]  # Windows sends the last
 
 
 def say(message: str) -> None:
@@ -28,8 +32,10 @@ def run_command(command: Callable[[], object]) -> NoReturn:
     """Run a whole process's work, and exit with its status: the command's own, if it returns a number."""
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[name] = "1"  # all parallel work runs on our own threads, as many as `-t` says
+    if sys.platform == "win32" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")  # as in our files; a pipe there has a legacy code page
     gc.set_threshold(200_000, 20, 100)  # imports would otherwise spend much of their time collecting
     _end_promptly_on_signals()
     status = _status_of(command)
@@ -61,9 +67,17 @@ def _status_of(command: Callable[[], object]) -> int:
         is_pipe_closed = isinstance(error.__context__, BrokenPipeError) or sys.stdout is not stdout
         return 0 if is_pipe_closed and error.code == 1 else _status_of_exit(error.code)
     except (OSError, MemoryError) as error:
+        if _is_closed_windows_pipe(error):
+            return 0
         say(f"error: {str(error) or 'out of memory'}")
         return FAILURE
     return status if isinstance(status, int) else 0
+
+
+def _is_closed_windows_pipe(error: Exception) -> bool:
+    """Windows answers a write to a closed pipe with "invalid argument"."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return sys.platform == "win32" and is_invalid and stat.S_ISFIFO(os.fstat(1).st_mode)
 
 
 def _status_of_exit(code: object) -> int:
@@ -77,11 +91,12 @@ def _status_of_exit(code: object) -> int:
 
 def _end_promptly_on_signals() -> None:
     """A signal unwinds the main thread, which removes unfinished files. If a kernel holds it up, a timer exits."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for ending in ENDINGS:
+        signal.signal(ending, lambda number, _: sys.exit(128 + number))
     next_signal = _listen_for_signals()
 
     def watch() -> None:
-        while (number := next_signal()) not in (signal.SIGINT, signal.SIGTERM):
+        while (number := next_signal()) not in (signal.SIGINT, *ENDINGS):
             continue
         time.sleep(GRACE_SECONDS)
         if sys.stderr.isatty():

@@ -202,6 +202,23 @@ def test_muscle_3_writes_several_files(call):
     assert "4 sequences" in Path("log").read_text()
 
 
+@pytest.mark.parametrize("has_script", [False, True], ids=["pip", "conda"])
+def test_windows_launchers_are_copied_with_their_extension(has_script, tmp_path, monkeypatch):
+    for host in ("mafft", "muscle"):
+        script = f"from profalign.hosts.{host} import main".encode()
+        (tmp_path / f"profalign-{host}.exe").write_bytes(b"MZ" if has_script else b"MZ" + script)
+        if has_script:
+            (tmp_path / f"profalign-{host}-script.py").write_bytes(script)
+    monkeypatch.setattr("profalign.cli.links._installed", lambda command: tmp_path / f"{command}.exe")
+    for _ in range(2):
+        links.main([str(tmp_path / "bin")], standalone_mode=False)
+    assert b"hosts.mafft" in (tmp_path / "bin" / ("linsi-script.py" if has_script else "linsi.exe")).read_bytes()
+    assert (tmp_path / "bin" / "muscle.exe").is_file() and not (tmp_path / "bin" / "muscle.exe").is_symlink()
+    (tmp_path / "muscle.exe").write_bytes(b"MZ, the real one")
+    with pytest.raises(profalign.InputError, match="another program"):
+        links.main([str(tmp_path)], standalone_mode=False)
+
+
 def test_links_run_under_their_names_and_replace_no_program(run, tmp_path):
     (tmp_path / "in").write_text(">a\nMKVLA\n>b\nMKLA\n")
     assert run("linsi", "--quiet", "in").stdout.count(">") == 2
