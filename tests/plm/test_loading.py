@@ -13,8 +13,10 @@ import tiny_plm
 from safetensors.numpy import save_file
 
 import profalign
+from profalign.model.plm import hub as hub_module
 from profalign.model.plm.loading import BUILT_IN_HEADS, built_in_head
 
+COMMIT = "0" * 40
 FAMILY = ["MKVLHEWDPAGICY", "GSRTIFDYEAGNLQ", "WNPLFEKCMHT"]
 
 
@@ -26,7 +28,7 @@ def refused(match, **options):
 
 @pytest.mark.parametrize("name", BUILT_IN_HEADS)
 def test_each_built_in_head_is_for_its_model(name):
-    assert built_in_head(name).model_name == name
+    assert built_in_head(name).model_name == name and len(hub_module.REVISIONS[name]) == 40
 
 
 def test_weights_that_the_head_was_not_trained_for_are_refused(tiny):
@@ -90,7 +92,7 @@ def hub(tiny):
         def do_HEAD(self):
             requests.append(self.path)
             self.send_response(200 if self.path.endswith("/model.safetensors") else 404)
-            self.send_header("X-Repo-Commit", "0" * 40)
+            self.send_header("X-Repo-Commit", COMMIT)
             self.send_header("ETag", hashlib.sha256(content).hexdigest())
             self.send_header("Content-Length", str(len(content)))
             self.end_headers()
@@ -125,6 +127,55 @@ def test_the_first_use_says_what_it_downloads_and_the_second_needs_no_network(hu
     requests.clear()
     second = run(tmp_path, address, *BY_NAME)
     assert second.stdout == first.stdout and "downloading" not in second.stderr and not requests
+
+
+PINNED = f"""
+import profalign
+from profalign.model.plm import hub
+hub.REVISIONS["{tiny_plm.NAME}"] = "{COMMIT}"
+print(profalign.align("in.fa", mode="plm", plm_head="tiny/head.npz").rows)
+"""
+
+
+def test_a_pinned_revision_is_asked_for_and_then_found_offline(hub, tmp_path):
+    address, requests = hub
+    first = run(tmp_path, address, "-c", PINNED)
+    assert first.returncode == 0 and {path.split("/")[-2] for path in requests if "/resolve/" in path} == {COMMIT}
+    assert not list(tmp_path.glob("home/hub/*/refs/main"))
+    assert run(tmp_path, address, "-c", PINNED, HF_HUB_OFFLINE="1").stdout == first.stdout
+    assert run(tmp_path, address, *BY_NAME, HF_HUB_OFFLINE="1").returncode == 0  # without the pin too
+
+
+@pytest.mark.parametrize("is_link_deleted", [False, True])
+def test_damaged_weights_are_fetched_afresh(hub, tmp_path, is_link_deleted):
+    first = run(tmp_path, hub[0], *BY_NAME)
+    (link,) = tmp_path.glob("home/hub/*/snapshots/*/model.safetensors")
+    sound = link.read_bytes()
+    link.write_bytes(sound[:-4] + bytes(4))
+    if is_link_deleted:
+        link.unlink()
+    else:
+        offline = run(tmp_path, hub[0], *BY_NAME, HF_HUB_OFFLINE="1")
+        assert (offline.returncode, offline.stderr.count("\n")) == (2, 1) and "are damaged" in offline.stderr
+    assert run(tmp_path, hub[0], *BY_NAME).stdout == first.stdout != "" and link.read_bytes() == sound
+
+
+def test_other_weights_on_the_hub_are_refused_in_one_line(hub, tiny, tmp_path):
+    np.savez(tiny["plm_head"], **dict(np.load(tiny["plm_head"])) | {"model_sha256": "1" * 64})
+    done = run(tmp_path, hub[0], *BY_NAME, "-q")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "just downloaded" in done.stderr
+
+
+def test_progress_never_runs_backwards_when_the_hub_has_two_bars():
+    shown = []
+    bar = hub_module._reporting_bar("downloading", 100, lambda _, done, total: shown.append((done, total)))
+    written, received = bar(total=100), bar(total=100, name="transfer")
+    received.update(60)
+    written.update(10)
+    received.total = 150
+    received.update(60)
+    written.update(90)
+    assert shown == [(60, 100), (60, 100), (100, 100), (100, 100)]
 
 
 def test_the_library_reports_a_download_through_progress_alone(hub, tmp_path):

@@ -2,6 +2,9 @@
 
 import importlib.util
 import io
+import os
+import threading
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +13,11 @@ from profalign.core.options import Progress
 from profalign.exact.compile.listeners import on_delay
 
 WEIGHTS_FILE = "model.safetensors"
+# The commits whose weights the built-in heads were trained for, so that a new upload changes nothing here.
+REVISIONS = {
+    "facebook/esm2_t12_35M_UR50D": "6fbf070e65b0b7291e7bbcd451118c216cff79d8",
+    "facebook/esm2_t30_150M_UR50D": "a695f6045e2e32885fa60af20c13cb35398ce30c",
+}
 
 
 def require_package(name: str) -> None:
@@ -23,27 +31,52 @@ def weights_in_folder(folder: Path) -> Path:
     return folder / WEIGHTS_FILE
 
 
-def weights_from_hub(name: str, progress: Progress) -> Path:
-    """A file that is in the cache is taken without a word to the network."""
+def weights_from_hub(name: str, progress: Progress, is_sound: Callable[[Path], bool] = Path.is_file) -> Path:
+    """A sound file in the cache is taken without a word to the network. A damaged one is fetched afresh, once."""
     require_package("huggingface_hub")
+    cached = list(_cached_weights(name))
+    for path in cached:
+        if is_sound(path):
+            return path
+    return _download(name, progress, replaces=bool(cached), is_sound=is_sound)
+
+
+def _cached_weights(name: str) -> Iterator[Path]:
+    """Of the pinned revision, and then of any other. A cache that was filled by commit has no note of `main`."""
+    from huggingface_hub import constants
+
+    snapshots = Path(constants.HF_HUB_CACHE, "--".join(["models", *name.split("/")]), "snapshots")
+    paths = sorted(snapshots.glob(f"*/{WEIGHTS_FILE}"), key=lambda path: path.parent.name != REVISIONS.get(name))
+    return (path for path in paths if os.path.isfile(path))
+
+
+def _download(name: str, progress: Progress, replaces: bool, is_sound: Callable[[Path], bool]) -> Path:
     import huggingface_hub
     from huggingface_hub import constants
 
+    revision = REVISIONS.get(name)
     try:
-        if isinstance(cached := huggingface_hub.try_to_load_from_cache(name, WEIGHTS_FILE), str):
-            return Path(cached)
         # Asked first, since without a network the download would log its retries for half a minute.
-        size = huggingface_hub.get_hf_file_metadata(huggingface_hub.hf_hub_url(name, WEIGHTS_FILE)).size or 0
+        address = huggingface_hub.hf_hub_url(name, WEIGHTS_FILE, revision=revision)
+        size = huggingface_hub.get_hf_file_metadata(address).size or 0
         for listener in on_delay:
             listener(
-                f"downloading {name} ({size / 1e6:.0f} MB) from the Hugging Face hub into {constants.HF_HUB_CACHE}"
+                f"{'the cached weights are damaged; ' * replaces}downloading {name} ({size / 1e6:.0f} MB) from the "
+                f"Hugging Face hub into {constants.HF_HUB_CACHE}"
             )
-        bar = _reporting_bar(f"downloading {name}", progress)
-        return Path(huggingface_hub.hf_hub_download(name, WEIGHTS_FILE, tqdm_class=bar))
+
+        def fetch(is_forced: bool) -> Path:
+            bar = _reporting_bar(f"downloading {name}", size, progress)
+            options: Any = {"revision": revision, "force_download": is_forced, "tqdm_class": bar}
+            return Path(huggingface_hub.hf_hub_download(name, WEIGHTS_FILE, **options))
+
+        path = fetch(replaces)
+        # Unless it is forced, the hub links whatever file it has kept, even one whose link was deleted as damaged.
+        return path if replaces or is_sound(path) else fetch(True)
     except Exception as error:  # the client's errors, those of its HTTP library and the disk's share no other base
         raise InputError(
-            f"cannot download {name}: {_reason(error)}; connect to the Hugging Face hub, or give --plm-model a folder "
-            f"that holds its {WEIGHTS_FILE}"
+            f"{'the cached weights are damaged; ' * replaces}cannot download {name}: {_reason(error)}; connect "
+            f"to the Hugging Face hub, or give --plm-model a folder that holds its {WEIGHTS_FILE}"
         ) from None
 
 
@@ -54,9 +87,14 @@ def _reason(error: BaseException) -> str:
     return str(error).strip().partition("\n")[0].rstrip(".") or type(error).__name__
 
 
-def _reporting_bar(stage: str, progress: Progress) -> Any:
-    """A class of progress bar that prints nothing, and calls `progress` instead."""
+def _reporting_bar(stage: str, size: int, progress: Progress) -> Any:
+    """A class of progress bar that prints nothing, and calls `progress` instead.
+
+    The hub may make two, for the bytes received and the bytes written, and changes their totals. The one ahead counts.
+    """
     from tqdm import tqdm
+
+    lock, furthest = threading.Lock(), 0
 
     class Bar(tqdm):
         monitor_interval = 0  # or a thread would outlive the download
@@ -66,8 +104,11 @@ def _reporting_bar(stage: str, progress: Progress) -> Any:
             super().__init__(*args, **keywords | {"file": io.StringIO(), "disable": False})
 
         def update(self, n: float | None = 1) -> None:
+            nonlocal furthest
             super().update(n)
-            if self.total:
-                progress(stage, min(self.n, self.total), self.total)
+            with lock:
+                if total := size or self.total:
+                    furthest = max(furthest, min(self.n, total))
+                    progress(stage, furthest, total)
 
     return Bar

@@ -33,21 +33,25 @@ def load_language_model(model: FilePath | None, head_file: FilePath | None, prog
         model = given_head.model_name if given_head else DEFAULT_MODEL
     model = os.fspath(model)
     if os.path.isdir(model):
-        weights = weights_in_folder(Path(model))
+        weights, advice = weights_in_folder(Path(model)), "copy the file again"
         heads = [given_head] if given_head else [built_in_head(name) for name in BUILT_IN_HEADS]
     else:
         known = [given_head.model_name] if given_head else list(BUILT_IN_HEADS)
         if model not in known:
             raise InputError(f"--plm-model {model}: not a folder, nor a model with a head here: {', '.join(known)}")
         heads = [given_head or built_in_head(model)]
-        weights = weights_from_hub(model, progress)
+        wanted, advice = (
+            heads[0].model_sha256,
+            "it was just downloaded, so give --plm-model a folder with the right one",
+        )
+        weights = weights_from_hub(model, progress, lambda path: _sha256(path, _version_of(path)) == wanted)
     version = _version_of(weights)
     head = next((head for head in heads if head.model_sha256 == _sha256(weights, version)), None)
     if head is None:
         names = " or ".join(head.model_name for head in heads)
         raise InputError(
             f"{weights}: damaged, or not the weights of {names}: its SHA-256 is not the one that the head was trained "
-            "for; delete the file and fetch it again"
+            f"for; {advice}"
         )
     encoder = _cached_encoder(weights, version, max(head.taps), head.attention_heads)
     if 2 * head.direct.pairs.shape[1] != len(head.taps) * encoder.embeddings.shape[1]:
@@ -85,7 +89,7 @@ def _version_of(path: Path) -> tuple[int, int, int]:
 
 
 # A batch, or a program that makes many calls, checks and reads the weights once. Only the last model is kept.
-@functools.lru_cache(maxsize=1)
+@functools.lru_cache(maxsize=8)  # the cache may hold several revisions
 def _sha256(path: Path, version: object) -> str:
     return file_sha256(path)
 
