@@ -1,6 +1,8 @@
 """`profalign.align_folder`."""
 
 import collections
+import functools
+import os
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -11,7 +13,7 @@ from profalign.api.align import align
 from profalign.api.alignment import Alignment
 from profalign.api.inputs import split_options
 from profalign.core.errors import InputError
-from profalign.core.options import FilePath, Options, check_choice
+from profalign.core.options import BUILT_IN, FilePath, Options, check_choice
 from profalign.core.runner import Runner
 from profalign.formats import FORMATS
 from profalign.formats.files.output import check_destination
@@ -19,6 +21,7 @@ from profalign.stages.cluster import Cluster, connect
 
 SUFFIXES = {"fasta": ".fasta", "clustal": ".aln", "stockholm": ".sto", "phylip": ".phy", "nexus": ".nex"}
 SUFFIXES |= {"a2m": ".a2m", "a3m": ".a3m"}
+PATHS, PATHS_OR_NAMES = ("model", "plm_head", "checkpoint"), ("matrix", "plm_model", "tree")
 KEPT_ENTRIES = ("score", "sequences", "columns", "merges", "merges_proved", "blocks", "blocks_improved", "seconds")
 
 
@@ -97,16 +100,37 @@ def _results(
     """In order, with a bounded number under way."""
     ahead = cluster.slots if cluster else 8 * (runner.threads - 1)
     under_way: collections.deque[Future[Alignment | InputError]] = collections.deque()
+    if cluster:
+        submit = functools.partial(cluster.submit, _align_elsewhere, cluster.share((options, _absolute_paths(options))))
+        paths = [path.absolute() for path in paths]
+    else:
+        submit = functools.partial(runner.submit, _align_one, options)
     for path in paths:
-        under_way.append(
-            cluster.submit(_align_one, options, path.absolute())
-            if cluster
-            else runner.submit(_align_one, options, path)
-        )
+        under_way.append(submit(path))
         if len(under_way) > ahead:
             yield under_way.popleft().result()
     while under_way:
         yield under_way.popleft().result()
+
+
+def _absolute_paths(options: dict[str, Any]) -> dict[str, str]:
+    """The options that name files, as a worker in another folder must be given them."""
+    given = {name: os.fspath(value) for name, value in options.items() if isinstance(value, str | os.PathLike)}
+    return {
+        name: os.path.abspath(value)
+        for name, value in given.items()
+        if (name in PATHS and value != BUILT_IN) or (name in PATHS_OR_NAMES and os.path.exists(value))
+    }
+
+
+def _align_elsewhere(shared: tuple[dict[str, Any], dict[str, str]], path: Path) -> Alignment | InputError:
+    """The report names files as the user did."""
+    options, absolute = shared
+    result = _align_one(options | absolute, path)
+    if isinstance(result, Alignment):
+        parameters = result.report["parameters"]
+        parameters |= {name: os.fspath(options[name]) for name in absolute if parameters.get(name) == absolute[name]}
+    return result
 
 
 def _align_one(options: dict[str, Any], path: Path) -> Alignment | InputError:

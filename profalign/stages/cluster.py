@@ -1,59 +1,74 @@
-"""Dask, as another place to run tasks. Every task can be redone, so a lost worker costs only time."""
+"""Dask, as another place to run tasks. Every task can be redone, so a lost worker costs only time.
+
+The scheduler unpickles each task, and may lack profalign. So it is given only the standard library's functions, and
+bytes that the workers unpickle.
+"""
 
 import contextlib
 import logging
+import operator
 import pickle
 import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, InvalidStateError
 from typing import Any
 
 from profalign.core.errors import InputError
 
 CONNECT_SECONDS = 10
 WATCH_SECONDS = 2
+FEWEST_SLOTS = 64  # an adaptive cluster grows only if tasks are waiting
 
 
 class Cluster:
     def __init__(self, client: Any) -> None:
-        self._client, self._executor = client, client.get_executor(pure=False)
-        self.address = client.scheduler.address
-        self._under_way: set[Future[Any]] = set()
+        self._client, self.address = client, client.scheduler.address
+        self._under_way: dict[Future[Any], Any] = {}  # with Dask's future for each
         self._closed = threading.Event()
-        threading.Thread(target=self._watch_workers, name="profalign-dask", daemon=True).start()
+        self._caller = self.share(_call)
+        threading.Thread(target=self._watch, name="profalign-dask", daemon=True).start()
 
     @property
     def slots(self) -> int:
         """Tasks to keep in flight: enough that workers never wait, those that are yet to join included."""
-        return max(2 * sum(self._client.nthreads().values()), 64)
+        return max(2 * sum(self._client.nthreads().values()), FEWEST_SLOTS)
 
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument of many tasks. Unlike scattered data, it survives a lost worker."""
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(pickle.loads, pickle.dumps(value), key=f"profalign-{uuid.uuid4().hex}")
+        return self._send(pickle.loads, _pickled(value))
 
     def submit(self, function: Callable[..., Any], shared: Any, *args: Any) -> Future[Any]:
-        """Arguments travel as one pickle, because Dask would rebuild the tuples and lists among them."""
-        future = self._executor.submit(_call, function, shared, pickle.dumps(args))
-        self._under_way.add(future)
-        future.add_done_callback(self._under_way.discard)
+        """`shared` comes from `share`, and is the function's first argument."""
+        future: Future[Any] = Future()
+        self._under_way[future] = remote = self._send(operator.call, self._caller, shared, _pickled((function, args)))
+        future.add_done_callback(self._under_way.pop)
+        self._client.loop.add_callback(_relay, remote, future)
         return future
 
     def close(self) -> None:
         self._closed.set()
-        with contextlib.suppress(Exception):  # it cancels tasks, which fails if the scheduler is gone
-            self._executor.shutdown(wait=False)
+        with contextlib.suppress(Exception):  # it fails if the scheduler is gone
+            if self._under_way:
+                self._client.cancel(list(self._under_way.values()))
 
-    def _watch_workers(self) -> None:
-        """Having none is no error: a batch queue may take hours, and an adaptive cluster waits for tasks first."""
+    def _send(self, *task: Any) -> Any:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(*task, key=f"profalign-{uuid.uuid4().hex}")
+
+    def _watch(self) -> None:
+        """Having no workers is no error: a batch queue may take hours, and an adaptive cluster waits for tasks."""
         was_stalled = False
         while not self._closed.wait(WATCH_SECONDS):
+            if self._client.status != "running":  # a fetch may never end, and a closed client relays nothing
+                for future in list(self._under_way):
+                    _settle(future.set_exception, CancelledError())
+                continue
             try:
                 is_stalled = bool(self._under_way) and not self._client.nthreads()
-            except Exception:  # the tasks report a lost scheduler
+            except Exception:  # the next round finds a lost scheduler
                 continue
             if is_stalled and not was_stalled:
                 logging.getLogger("profalign").warning(
@@ -62,8 +77,28 @@ class Cluster:
             was_stalled = is_stalled
 
 
-def _call(function: Callable[..., Any], shared: Any, args: bytes) -> Any:
-    return function(shared, *pickle.loads(args))
+def _pickled(value: Any) -> bytes:
+    import cloudpickle  # Dask's, for a user's callback
+
+    return cloudpickle.dumps(value)
+
+
+def _call(shared: Any, task: bytes) -> Any:
+    function, args = pickle.loads(task)
+    return function(shared, *args)
+
+
+async def _relay(remote: Any, future: Future[Any]) -> None:
+    """Dask's own executor leaves its future pending if the result exists but cannot be fetched."""
+    try:
+        _settle(future.set_result, await remote)
+    except BaseException as error:
+        _settle(future.set_exception, error if isinstance(error, Exception) else CancelledError())
+
+
+def _settle(setter: Callable[[Any], None], outcome: Any) -> None:
+    with contextlib.suppress(InvalidStateError):  # the relay and the watcher may both try
+        setter(outcome)
 
 
 @contextlib.contextmanager
@@ -83,6 +118,10 @@ def connect(scheduler: Any) -> Iterator[Cluster | None]:
         except KilledWorker:
             raise ChildProcessError("--scheduler: a task killed each Dask worker that ran it; out of memory?") from None
         except Exception as error:
+            if isinstance(error, ModuleNotFoundError) and str(error.name).startswith("profalign"):
+                raise InputError(
+                    f"--scheduler: a Dask worker lacks {error.name}; install this profalign on each"
+                ) from None
             if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
                 raise
             raise ConnectionError(f"--scheduler: lost the Dask scheduler at {cluster.address}") from None
