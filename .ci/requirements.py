@@ -1,4 +1,4 @@
-"""Prints the requirements of the named extras, or with `oldest` the lowest version of each dependency."""
+"""Prints the requirements of the named extras, the `dependencies`, or with `oldest` the lowest version of each."""
 
 import re
 import sys
@@ -11,5 +11,7 @@ for group in sys.argv[1:]:
         for requirement in project["dependencies"]:
             name, lowest = re.match(r"([\w-]+)>=([\d.]+)", requirement).groups()
             print(f"{name}=={lowest}")
+    elif group == "dependencies":
+        print(*project["dependencies"], sep="\n")
     else:
         print(*project["optional-dependencies"][group], sep="\n")
