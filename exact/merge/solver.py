@@ -1,7 +1,7 @@
 """Merge two groups, and say what is proved about the result."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from profalign.exact.compile.arrays import (
     Floats,
     Floats2,
 )
-from profalign.exact.merge import batch, quadratic, search
+from profalign.exact.merge import batch, corridor, quadratic, search
 from profalign.exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Group, Path
 from profalign.exact.merge.heuristics import EXACT, OPTIMISTIC, PESSIMISTIC
 from profalign.exact.merge.linear import START, LinearSolver, Waypoint
@@ -21,6 +21,7 @@ CORE_SHARE = 0.4  # see `make_side`; any share gives a true bound, and one near 
 RELATIVE_ROUNDING = 1e-11  # scores this close are equal: double precision, summed over some 100,000 columns
 BLOCKS_HELD = 5  # linear space holds about this many blocks' worth at once, with its checkpoint rows
 FEWEST_BLOCKS = 8  # when linear space is asked for, so that it saves memory on a small table too
+WIDEST_CELLS = 24_000_000  # a corridor needs its table whole, at 12 bytes a cell
 _COUNTS = {"exact": EXACT, "optimistic": OPTIMISTIC, "pessimistic": PESSIMISTIC}
 _SWAPPED = np.array([0, MOVE_B, MOVE_A, MOVE_BOTH], np.int8)
 
@@ -34,6 +35,7 @@ class Method:
     effort: float = 2e10  # class comparisons, on top of one a cell, after which the search narrows to a beam
     beam: int = 2000  # shapes in a row; a much narrower one loses good merges, since the bound favours putting gaps off
     table_cells: int = 8_000_000  # `auto` holds a table whole up to this size, at 12 bytes a cell
+    wide_cells: int = WIDEST_CELLS  # a larger table of mostly sparse columns narrows to a corridor, not to a beam
 
 
 class Merged(NamedTuple):
@@ -63,7 +65,11 @@ def merge(
     """The incumbent, a path with its score, is returned unless a better one is found. `poll` may raise to stop."""
     settings, cells = settings_for(method, incumbent[1] if incumbent else -np.inf), len(a.columns) * len(b.columns)
     linear = method.space == "linear" or (method.space == "auto" and cells > method.table_cells)
-    if not linear and method.counts != "pessimistic":
+    is_wide = method.wide_cells < cells <= WIDEST_CELLS and (method.counts, method.space) == ("exact", "auto")
+    if is_wide and (kept := corridor.kept_columns(a, b)):
+        linear = False
+        path, score, presumed, upper, tally = _solve_wide(a, b, matrix, method, support, kept, poll)
+    elif not linear and method.counts != "pessimistic":
         _, path, (outcome,) = batch.solve_all(batch.ONE_MERGE, (a, b), matrix, support, settings, cells)
         (score, presumed, upper), tally = outcome[: batch.PATH_END].tolist(), outcome[batch.TALLY :]
     elif support is NO_SUPPORT and should_swap(a, b):
@@ -82,15 +88,27 @@ def merge(
     return Merged(path, score, bound, proved, gain, presumed, *counts, cut > -np.inf, linear)
 
 
+def _solve_wide(
+    a: Group, b: Group, matrix: Floats2, method: Method, support: Support, kept: corridor.Kept, poll: Callable[[], None]
+) -> tuple[Path, float, float, float, Floats]:
+    def merge_outlines() -> Path:
+        poll()
+        outlines, plain = map(corridor.outline, (a, b), kept), replace(method, wide_cells=WIDEST_CELLS, effort=0)
+        return merge(next(outlines), next(outlines), matrix, plain, corridor.outline_support(support, kept)).path
+
+    problem = quadratic.prepare(a, b, matrix, support, CORE_SHARE)
+    return corridor.solve(problem, settings_for(method, -np.inf), kept, merge_outlines)
+
+
 def merge_all(
     steps: batch.Batch, given: list[Group], matrix: Floats2, method: Method
 ) -> tuple[Group, list[Path], int] | None:
-    """The last group, the paths that `merge` would give, and how many are proved. None if one needs linear space."""
+    """The last group, the paths that `merge` would give, and how many are proved. None if one is too large."""
     if method.space == "linear" or method.counts == "pessimistic":
         return None
     first, second, *_ = *given, batch.NO_GROUP, batch.NO_GROUP
-    settings = settings_for(method, -np.inf)
-    group, joined, outcomes = batch.solve_all(steps, (first, second), matrix, NO_SUPPORT, settings, method.table_cells)
+    settings, most_cells = settings_for(method, -np.inf), min(method.table_cells, method.wide_cells)
+    group, joined, outcomes = batch.solve_all(steps, (first, second), matrix, NO_SUPPORT, settings, most_cells)
     if len(outcomes) < len(steps.steps):
         return None
     ends = outcomes[:, batch.PATH_END].astype(np.int64).tolist()

@@ -27,6 +27,7 @@ PIPELINE = Method(cap=512, effort=2e8)
 # In a large family the hardest few merges in a thousand would take most of the time, so it gives up on them sooner: a
 # merge's effort is FAMILY_EFFORT over the square of the rows. Chosen on HomFam, to keep 99% of merges proved.
 FAMILY_EFFORT, LEAST_EFFORT, MOST_EFFORT = 2e13, 2e6, 4e9
+WIDE_CELLS = 500_000  # at the least effort, nine in ten of HomFam's larger merges go unproved; they take a corridor
 FEWEST_SUBTREES = 16  # so that threads have enough tasks
 TASK_CELLS, SHORT_TASK = 400_000, 8  # a task of fewer cells, and fewer merges, costs more to hand out than to do
 LARGEST_SUBTREE = 160  # in merges of two sequences; a larger task would hold up Ctrl-C
@@ -108,7 +109,8 @@ def merge_up(
     """Align the leaves below each top node; by default, below the root. Some leaves may be `summed` already."""
     tops, runner = tops or [len(tree.lengths) - 1], place.runner
     effort = min(max(FAMILY_EFFORT / len(objective.family) ** 2, LEAST_EFFORT), MOST_EFFORT)
-    merger = _Merger(objective, leaves, replace(place.method, effort=effort), summed or {})
+    wide_cells = WIDE_CELLS if effort == LEAST_EFFORT else place.method.wide_cells
+    merger = _Merger(objective, leaves, replace(place.method, effort=effort, wide_cells=wide_cells), summed or {})
     worth_a_task = TASK_CELLS // (int(leaves.widths.max()) + 1) ** 2
     subtrees = cut(
         tree, tops, min(max(tree.leaves // FEWEST_SUBTREES, min(worth_a_task, SHORT_TASK), 1), LARGEST_SUBTREE)

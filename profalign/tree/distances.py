@@ -70,4 +70,9 @@ class Distances:
     def nearest(self, members: Ints, centres: Ints, runner: Runner) -> Ints:
         """For each member, the index of its nearest centre."""
         parts = np.array_split(members, 1 + len(members) // NEAREST_CHUNK)
-        return np.concatenate(runner.map(lambda part: self.between(centres, part).argmin(axis=0), parts))
+
+        def nearest_to(part: Ints) -> Ints:
+            runner.poll()
+            return self.between(centres, part).argmin(axis=0)
+
+        return np.concatenate(runner.map(nearest_to, parts, "guide tree"))

@@ -28,10 +28,9 @@ class _Part:
 
 def guide_tree(distances: Distances, members: Ints, runner: Runner) -> Tree:
     """Leaf k is `members[k]`."""
-    if len(members) <= FULL_MATRIX:
-        runner.progress("guide tree", 0, 1)
-        return tree_from_heights(*link(distances.square(members, runner), LINKAGE))
     runner.progress("guide tree", 0, 1)
+    if len(members) <= FULL_MATRIX:
+        return tree_from_heights(*link(distances.square(members, runner), LINKAGE))
     parts = [_Part(np.arange(len(members)))]
     _split(parts[0], distances, members, runner)
     level = parts[0].parts
@@ -42,7 +41,7 @@ def guide_tree(distances: Distances, members: Ints, runner: Runner) -> Tree:
             for part in large:
                 _split(part, distances, members, runner)
         else:
-            runner.map(lambda part: _split(part, distances, members, runner.alone()), large)
+            runner.map(lambda part: _split(part, distances, members, runner.alone()), large, "guide tree")
         level = [inner for part in large for inner in part.parts]
 
     def cluster(part: _Part) -> tuple[Ints, Floats]:
