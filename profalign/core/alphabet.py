@@ -30,6 +30,7 @@ class Alphabet(NamedTuple):
     letters: str  # the unambiguous ones
     wildcard: str
     stand_ins: dict[str, str]  # how a letter is read where a table lacks it
+    ambiguous: dict[str, str]  # codes that stand for either of two letters
     has_strands: bool
     chance_letters: float  # one over the chance that two random letters are the same
     copy_word: int  # letters by which copies are looked up
@@ -64,6 +65,7 @@ PROTEIN = Alphabet(
     letters="ACDEFGHIKLMNPQRSTVWY",
     wildcard="X",
     stand_ins={"U": "C", "O": "K"},
+    ambiguous={"B": "DN", "Z": "EQ", "J": "IL"},
     has_strands=False,
     chance_letters=17.0,
     copy_word=6,
@@ -79,6 +81,7 @@ DNA = Alphabet(
     letters="ACGT",
     wildcard="N",
     stand_ins={"U": "T", "T": "U"},
+    ambiguous={"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
     has_strands=True,
     chance_letters=4.0,
     copy_word=12,
