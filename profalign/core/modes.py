@@ -17,6 +17,9 @@ class Mode(NamedTuple):
     close_refinement: float = math.inf  # as a share of the cost of aligning, since close relatives gain little
     sure_posteriors: float = math.inf  # a family whose posteriors are surer than this is not refined
     polishes: bool = False
+    chains: int = 0  # of sampled histories, at most; with none, only the likeliest history is used
+    sweeps: int = 6  # of each chain
+    swept_letters: float = 0.0  # in all the chains' sweeps
 
 
 FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8)
@@ -29,6 +32,8 @@ AUTO = Mode(
     refinement=1.5e7,
     close_refinement=0.5,
     sure_posteriors=0.6,  # nine tenths of what splits gain on SABmark and OXBench is in less sure families
+    chains=4,
+    swept_letters=2e6,
 )
 ACCURATE = Mode(
     "accurate",
@@ -39,6 +44,9 @@ ACCURATE = Mode(
     folds_rna=True,
     refinement=1e8,
     polishes=True,
+    chains=12,
+    sweeps=8,
+    swept_letters=2e7,
 )
 PLM = ACCURATE._replace(name="plm", second_pass_rows=0, folds_rna=False, embeds=True)
 MODES = {mode.name: mode for mode in (AUTO, FAST, ACCURATE, PLM)}

@@ -13,7 +13,7 @@ from profalign.core.modes import MODES, Mode
 Progress = Callable[[str, float, float], None]
 """Called with the stage's name, the work done and the work in all."""
 FilePath = str | os.PathLike[str]
-OBJECTIVES = ("sp", "context", "posterior", "genome")
+OBJECTIVES = ("sp", "context", "posterior", "evolution", "genome")
 WEIGHTS = ("none", "tree")
 RELATEDNESS = ("auto", "close", "remote")
 METHODS = ("exact", "optimistic", "pessimistic")

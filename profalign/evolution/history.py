@@ -18,7 +18,7 @@ from profalign.evolution.messages import BOTH, FIRST, SECOND
 from profalign.evolution.pairing import SKIPPED, STATES, Band, draw_path
 from profalign.evolution.sides import Side
 from profalign.evolution.substitution import LENGTHS, RATES, Substitution, step_of
-from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Singles2, Tiny
+from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Singles2, Tiny, Words
 import os
 E=lambda k,d: type(d)(os.environ.get(k,d))
 
@@ -51,13 +51,13 @@ class _Candidates(NamedTuple):
 
 
 class History:
-    """`random` is the state of `draw_path`'s generator."""
+    """With the seed 0 each choice is the likeliest, and not drawn."""
 
     def __init__(
-        self, family: Family, tree: Tree, parameters: Parameters, random: int, poll: Callable[[], None]
+        self, family: Family, tree: Tree, parameters: Parameters, seed: int, poll: Callable[[], None]
     ) -> None:
         self.family, self.tree, self.parameters, self._poll = family, tree, parameters, poll
-        self.random = np.array([random], np.uint64)
+        self._random = _state_of(seed)
         self._neighbours: list[list[int]] = [[] for _ in tree.lengths]
         self._steps: dict[Branch, int] = {}  # both ways, as are the next two
         self._paths: dict[Branch, Tiny] = {}
@@ -77,6 +77,9 @@ class History:
 
     def _chance_of_rates_and_letters(self) -> np.ndarray:
         return np.outer(self.parameters.rate_shares, self.parameters.substitution.frequencies).astype(np.float32).ravel()
+
+    def reseed(self, seed: int) -> None:
+        self._random = _state_of(seed)
 
     def build(self, sketch: Layout) -> None:
         """From the leaves up, near a rough alignment of the same rows."""
@@ -168,7 +171,7 @@ class History:
             self._scratch = np.empty((2 * cells, STATES))  # untouched pages are free
         seen = b.side._replace(odds=messages.evolved(b.side.odds, self.parameters.substitution.changes[step]))
         gaps = self.parameters.indels.on_branch(LENGTHS[step])
-        return draw_path(a.side, seen, self._prior, gaps, band, self._scratch, self.random)
+        return draw_path(a.side, seen, self._prior, gaps, band, self._scratch, self._random)
 
     def _settle(self, a: _Candidates, b: _Candidates, drawn: Tiny) -> tuple[Tiny, Flags, Flags]:
         """Give both nodes the candidates that were kept. Returns the path between them, and which those are."""
@@ -224,6 +227,11 @@ class History:
             lengths[pair] = [LENGTHS[self._steps[node, child]] for child in pair]
         lengths[list(self._top)] = LENGTHS[self._steps[self._top]] / 2
         return Tree(self.tree.children, lengths)
+
+
+def _state_of(seed: int) -> Words:
+    """Of `draw_path`'s generator. The factor spreads neighbouring seeds apart."""
+    return np.array([seed * 0x9E3779B97F4A7C15 % 2**64], np.uint64)
 
 
 def _band(a_places: Ints, b_places: Ints, reach: int) -> Band:

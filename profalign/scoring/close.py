@@ -13,7 +13,7 @@ from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.merge.group import Letters
 from profalign.model.matrices import Matrix, load_matrix
-from profalign.scoring.schemes import MatrixScheme
+from profalign.scoring.schemes import MatrixScheme, tilt
 
 BLOSUM_UNIT = np.log(2) / 2
 # Log-odds at 80% identity, with half of the changes being transitions.
@@ -41,10 +41,6 @@ def log_odds(alphabet: Alphabet) -> Matrix:
 class CloseScheme(MatrixScheme):
     def letters(self, family: Family) -> Letters:
         """Where a gap could lie anywhere in a repeat, the tilt takes it to the right edge, in every row."""
-        slots = family.lengths + 1
-        along = (np.arange(slots.sum()) - np.repeat(family.start[:-1] + np.arange(len(family)), slots)) * np.repeat(
-            TILT / slots, slots
-        )
         letters = super().letters(replace(family, partial=None))
-        letters.gap_costs[:, 0] *= 1 - along
+        letters.gap_costs[:, 0] *= tilt(family, TILT)
         return letters

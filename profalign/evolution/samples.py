@@ -1,0 +1,35 @@
+"""Alignments that were drawn from the model, and the probabilities that they give."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from profalign.core.layout import Layout
+from profalign.exact.compile.arrays import Floats, Indices, Indices2
+
+
+class Samples(NamedTuple):
+    columns: Indices2  # [samples, letters] a number that a letter shares with its homologs in that sample
+
+    def has_homolog(self) -> Floats:
+        """For each letter, the chance that it has one."""
+        return sum((np.bincount(own)[own] > 1).astype(float) for own in self.columns) / len(self.columns)
+
+    def confidence(self, layout: Layout) -> Floats:
+        """For each letter: its mean probability of being homologous to the others in its column, or 0 if none."""
+        agreeing = sum(_sizes_of_groups(own, layout.places) - 1 for own in self.columns)
+        others = np.bincount(layout.places, minlength=1)[layout.places] - 1
+        return agreeing / (len(self.columns) * np.maximum(others, 1))
+
+
+def _sizes_of_groups(first: Indices, second: Indices) -> np.ndarray:
+    """For each letter, how many share its column in both alignments."""
+    keys = first.astype(np.int64) << 32 | second
+    ordered = np.sort(keys)
+    return np.searchsorted(ordered, keys, "right") - np.searchsorted(ordered, keys)
+
+
+def disagreement(first: Indices, second: Indices) -> float:
+    """The share of two alignments' letter pairs that only one of them has."""
+    own = sum(int((np.bincount(columns) ** 2).sum()) - len(columns) for columns in (first, second))
+    return 1 - 2 * int((_sizes_of_groups(first, second) - 1).sum()) / own if own else 0.0
