@@ -35,6 +35,10 @@ class Alphabet(NamedTuple):
     chance_letters: float  # one over the chance that two random letters are the same
     copy_word: int  # letters by which copies are looked up
     seeds: Seeds
+    stacked_identity: float  # what an alignment of many rows can reach between unrelated ones
+    # From these identities plain log-odds do better than the context model. Chosen with `--relatedness`.
+    close_identity: float
+    uneven_identity: float  # where some rows lack an end or an exon, which the model would scatter for chance matches
     fewest_to_relate: int  # letters; a shorter row could never show a relation
     matrix: str  # for the plain sum of pairs
     # `scripts/` fits these. A terminal extension never costs more than an inner one, or a fragment would send its last
@@ -70,6 +74,9 @@ PROTEIN = Alphabet(
     chance_letters=17.0,
     copy_word=6,
     seeds=Seeds(2.2, -0.8, 0.5, (2, 5)),
+    stacked_identity=0.17,
+    close_identity=0.8,
+    uneven_identity=0.55,
     fewest_to_relate=20,
     matrix="BLOSUM50",
     matrix_costs=GapCosts(1.3, 0.11, 0.7, 0.08),
@@ -86,6 +93,9 @@ DNA = Alphabet(
     chance_letters=4.0,
     copy_word=12,
     seeds=Seeds(1.05, -1.0, 0.68, (6, 12)),
+    stacked_identity=0.47,
+    close_identity=0.7,
+    uneven_identity=0.68,
     fewest_to_relate=40,
     matrix="NUC.4.4",
     matrix_costs=GapCosts(3.75, 0.1, 0.4, 0.1),

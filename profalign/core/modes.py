@@ -19,6 +19,7 @@ class Mode(NamedTuple):
     polishes: bool = False
     chains: int = 0  # of sampled histories, at most; with none, only the likeliest history is used
     sweeps: int = 6  # of each chain
+    doubt_for_a_chain: float = 0.008  # one is run for each such share of the pairs on which two histories disagree
     swept_letters: float = 0.0  # in all the chains' sweeps
 
 
@@ -46,6 +47,7 @@ ACCURATE = Mode(
     polishes=True,
     chains=12,
     sweeps=8,
+    doubt_for_a_chain=0.002,
     swept_letters=2e7,
 )
 PLM = ACCURATE._replace(name="plm", second_pass_rows=0, folds_rna=False, embeds=True)

@@ -18,7 +18,7 @@ from profalign.evolution.messages import BOTH, FIRST, SECOND
 from profalign.evolution.pairing import SKIPPED, STATES, Band, draw_path
 from profalign.evolution.sides import Side
 from profalign.evolution.substitution import LENGTHS, RATES, Substitution, step_of
-from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Singles2, Tiny, Words
+from profalign.exact.compile.arrays import Flags, Floats, Floats2, Indices, Ints, Singles2, Tiny, Words
 import os
 E=lambda k,d: type(d)(os.environ.get(k,d))
 
@@ -31,6 +31,7 @@ TRIAL_STEPS = 2  # on the grid of branch lengths, to each side
 TYPICAL_BRANCH = 0.5  # the mean of the prior on branch lengths
 PRIOR_SITES = 20.0  # what equal shares of the rates are worth
 _SWAPPED = np.array([0, SECOND, FIRST, BOTH], np.int8)
+NO_SITES = np.zeros((len(RATES), 0))
 Branch = tuple[int, int]
 
 
@@ -62,6 +63,7 @@ class History:
         self._steps: dict[Branch, int] = {}  # both ways, as are the next two
         self._paths: dict[Branch, Tiny] = {}
         self._messages: dict[Branch, Singles2] = {}  # about the first node's letters, as the second sees them
+        self.rates_along: list[Floats] = []  # for each branch, as last fitted: its matched sites' expected log rates
         self._scratch = np.empty((0, STATES))
         self._prior = self._chance_of_rates_and_letters()
         self._top: Branch = tuple(tree.children[-1].tolist())
@@ -102,15 +104,17 @@ class History:
 
     def sweep(self, fits: bool) -> None:
         """If it `fits`, the branch lengths and the parameters follow the paths."""
-        sites = np.full(len(RATES), PRIOR_SITES / len(RATES))
+        by_branch = []
         for u, v, is_arriving in self._tour():
             if is_arriving:
-                sites += self._redraw(u, v, fits)
+                by_branch.append(self._redraw(u, v, fits))
             elif len(self._neighbours[v]) > 1 or fits:
                 self._send(v, u)
             if is_arriving and len(self._neighbours[v]) > 1:
                 self._send(u, v)
         if fits:
+            sites = np.hstack(by_branch).sum(axis=1) + PRIOR_SITES / len(RATES)
+            self.rates_along = [(own * np.log(RATES)[:, None]).sum(axis=0) for own in by_branch]
             branches = self._branches()
             paths, lengths = [self._paths[b] for b in branches], [float(LENGTHS[self._steps[b]]) for b in branches]
             fitted = indels.refitted(self.parameters.indels, paths, lengths)
@@ -134,15 +138,15 @@ class History:
     def _others(self, node: int, neighbour: int) -> list[int]:
         return [other for other in self._neighbours[node] if other != neighbour]
 
-    def _redraw(self, u: int, v: int, fits: bool) -> Floats | float:
-        """Returns how many matched sites have each rate, if it fits."""
+    def _redraw(self, u: int, v: int, fits: bool) -> Floats2:
+        """If it fits, returns the chance of each rate at each matched site."""
         a, b = self._around(u, v), self._around(v, u)
         band = _band(a.places, b.places, REACH)
         if (band.high - band.low).sum() > MOST_CELLS:
-            return 0.0
+            return NO_SITES
         drawn = self._draw(a, b, self._steps[u, v], band)
         self._link(u, v, self._settle(a, b, drawn)[0])
-        return self._fit_length(a, b, drawn & BOTH) if fits else 0.0
+        return self._fit_length(a, b, drawn & BOTH) if fits else NO_SITES
 
     def _around(self, node: int, opposite: int) -> _Candidates:
         across, neighbours = self._paths[node, opposite], self._others(node, opposite)
@@ -192,8 +196,8 @@ class History:
             odds = self._odds_of_leaf(u)
         self._messages[u, v] = messages.evolved(odds, self.parameters.substitution.changes[self._steps[u, v]])
 
-    def _fit_length(self, a: _Candidates, b: _Candidates, moves: Tiny) -> Floats:
-        """One step of Newton's method, through three lengths. Returns how many matched sites have each rate."""
+    def _fit_length(self, a: _Candidates, b: _Candidates, moves: Tiny) -> Floats2:
+        """One step of Newton's method, through three lengths. Returns the chance of each rate at each matched site."""
         middle = min(max(self._steps[a.node, b.node], TRIAL_STEPS), len(LENGTHS) - 1 - TRIAL_STEPS)
         by_rate, values = [], []
         for step in (middle - TRIAL_STEPS, middle, middle + TRIAL_STEPS):
@@ -205,7 +209,7 @@ class History:
         move = TRIAL_STEPS * slope / max(bend, abs(slope) / 4, 1e-9)
         best = min(max(middle + round(move), 0), len(LENGTHS) - 1)
         self._steps[a.node, b.node] = self._steps[b.node, a.node] = best
-        return (by_rate[1] / by_rate[1].sum(axis=0)).sum(axis=1)
+        return by_rate[1] / by_rate[1].sum(axis=0)
 
     def columns(self) -> Indices:
         """For each letter of the family, a number that it shares with its homologs. The numbers have no order."""

@@ -14,6 +14,7 @@ from profalign.model.context import Model, built_in_model, built_in_name, load_m
 from profalign.model.matrices import load_matrix
 from profalign.overlap.words import is_long_and_similar
 from profalign.scoring import close, defaults, plm_defaults
+from profalign.scoring.choice import UNMEASURED, Kinship, relatedness_for
 from profalign.scoring.genome import GENOME_COSTS, genome_scheme
 from profalign.scoring.schemes import MatrixScheme, Scheme
 
@@ -43,10 +44,12 @@ class Rules:
         return named | scheme.costs._asdict() | self.source | bands
 
 
-def choose_rules(family: Family, scoring: Scoring, is_close: bool = False, needs_model: bool = False) -> Rules:
-    kind = "context" if is_close else defaults.objective_for(scoring, family)
-    model = _model(family, scoring) if needs_model or not (kind in ("sp", "genome") or is_close) else None
-    source = {"model": os.fspath(scoring.model or BUILT_IN), "relatedness": "close" if is_close else "remote"}
+def choose_rules(family: Family, scoring: Scoring, kinship: Kinship = UNMEASURED, needs_model: bool = False) -> Rules:
+    """Under the objective `evolution`, these are the rules of the rough alignment that it starts from."""
+    relatedness = relatedness_for(scoring, family, kinship)
+    kind = "context" if relatedness == "close" else defaults.objective_for(scoring, family)
+    model = _model(family, scoring) if needs_model or (kind not in ("sp", "genome") and relatedness == "remote") else None
+    source = {"model": os.fspath(scoring.model or BUILT_IN), "relatedness": relatedness}
     scheme: Scheme
     clade_scheme: Scheme
     if kind == "sp":
@@ -59,7 +62,7 @@ def choose_rules(family: Family, scoring: Scoring, is_close: bool = False, needs
             raise InputError("--objective genome: it is for DNA or RNA, but this is protein")
         scheme = clade_scheme = genome_scheme(given_or(GENOME_COSTS, scoring))
         source = {}
-    elif is_close:
+    elif relatedness == "close":
         costs = given_or(family.alphabet.close_costs, scoring)
         scheme = clade_scheme = close.CloseScheme.of(close.log_odds(family.alphabet), costs, family)
     else:

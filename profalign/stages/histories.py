@@ -1,70 +1,86 @@
 """Fit the model of evolution to a family, starting from a rough alignment, and draw alignments from it."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from profalign.core.layout import Layout, ranges
+from profalign.core.frozen import frozen
+from profalign.core.layout import Layout
 from profalign.core.modes import Mode
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
-from profalign.evolution import indels
 from profalign.evolution.estimates import Differences
 from profalign.evolution.history import E, History, Parameters
+from profalign.evolution.indels import USUAL
 from profalign.evolution.samples import Samples, disagreement
 from profalign.evolution.substitution import RATES
 from profalign.exact.compile.arrays import Indices
 from profalign.overlap.copies import Copies
-from profalign.stages.guide import tree_over_leaders
-from profalign.stages.survey import Survey
+from profalign.core.family import Family
 
-FIRST_BRANCH = 0.02  # no branch starts shorter, since a fragment's is not known and a sweep shortens it quickly
+FIRST_BRANCH = 0.02  # no branch starts shorter; a sweep shortens it quickly
 FITTING_SWEEPS = E("F",2)  # of a chain
-DOUBT_FOR_A_CHAIN = E("DC",0.008)  # a chain is run for each such share of the pairs on which two sweeps disagree
 LIKELIEST = 0  # in place of a seed
 
 
-def sample_histories(survey: Survey, sketch: Layout, mode: Mode, runner: Runner) -> tuple[Samples, Tree]:
-    """Also returns the fitted tree, whose leaf k is `copies.leaders[k]`. `sketch` is in member order."""
-    leaders = survey.copies.leaders
-    family, sketch = survey.family.take(leaders), sketch.take(leaders)
-    if len(leaders) == 1:
-        return _with_copies([sketch.places], survey.copies), Tree(np.zeros((0, 2), np.int64), np.zeros(1))
+@frozen
+class Pilot:
+    """One history, made of the likeliest choices. Its rows are the leaders."""
 
-    def estimated(columns: Indices, earlier: Parameters | None) -> tuple[Tree, Parameters]:
-        found = Differences.of(family, columns)
-        tree = tree_over_leaders(survey, lambda members: found.tree(np.searchsorted(leaders, members)))
-        learnt = earlier[1:] if earlier else (np.full(len(RATES), 1 / len(RATES)), indels.USUAL)
-        return replace(tree, lengths=np.maximum(tree.lengths, FIRST_BRANCH)), Parameters(found.substitution(), *learnt)
+    family: Family
+    copies: Copies
+    sketch: Layout
+    tree: Tree
+    parameters: Parameters
+    columns: Indices
+    before: Indices  # the columns as they were built, before any sweep
+    differences: Differences
+    rates_along: list
 
-    def run(tree: Tree, parameters: Parameters, seed: int, sweeps: int) -> tuple[History, list[Indices]]:
-        history, drawn = History(family, tree, parameters, seed, runner.poll), []
-        history.build(sketch)
+
+def run_pilot(family: Family, copies: Copies, guide_tree: Tree, sketch: Layout, runner: Runner) -> Pilot:
+    """`sketch` is in member order, and has at least two leaders."""
+    runner.progress("histories", 0, 1)
+    family, sketch = family.take(copies.leaders), sketch.take(copies.leaders)
+    found = Differences.of(family, sketch.places)
+    tree = found.joined() if found.are_all_known(beyond_chance=True) else found.along(guide_tree)
+    parameters = Parameters(found.substitution(), np.full(len(RATES), 1 / len(RATES)), USUAL)
+    history = History(family, _lengthened(tree), parameters, LIKELIEST, runner.poll)
+    history.build(sketch)
+    before = history.columns()
+    for _ in range(E("PF",FITTING_SWEEPS)):
+        history.sweep(fits=True)
+    columns = history.columns()
+    found = Differences.of(family, columns)
+    return Pilot(family, copies, sketch, history.fitted_tree(), history.parameters, columns, before, found, history.rates_along)
+
+
+def draw_samples(pilot: Pilot, mode: Mode, runner: Runner) -> tuple[Samples, Tree]:
+    """Also returns the fitted tree of the leaders. Chains are run until they are unlikely to change the alignment."""
+    most = min(E("C",mode.chains), int(mode.swept_letters / (mode.sweeps * max(len(pilot.family.text), 1))))
+    if not most:
+        return _with_copies([pilot.columns], pilot.copies), pilot.tree
+    found = pilot.differences
+    tree = _lengthened(found.joined()) if found.are_all_known() else pilot.tree
+    parameters = pilot.parameters._replace(substitution=found.substitution())
+
+    def chain(seed: int, sweeps: int = E("S",mode.sweeps)) -> tuple[Tree, list[Indices]]:
+        history, drawn = History(pilot.family, tree, parameters, seed, runner.poll), []
+        history.build(pilot.sketch)
         for sweep in range(sweeps):
             history.sweep(fits=sweep < FITTING_SWEEPS)
             drawn.append(history.columns())
-        return history, drawn
-
-    runner.progress("histories", 0, 1)
-    pilot, drawn = run(*estimated(sketch.places, None), LIKELIEST, FITTING_SWEEPS)
-    likeliest, tree = drawn[-1], pilot.fitted_tree()
-    affordable = min(E("C",mode.chains), int(mode.swept_letters / (mode.sweeps * max(len(family.text), 1))))
-    if not affordable:
-        return _with_copies([likeliest], survey.copies), tree
-    pilot.reseed(1)
-    pilot.sweep(fits=False)
-    chains = min(affordable, int(disagreement(likeliest, pilot.columns()) / DOUBT_FOR_A_CHAIN * mode.chains / 4))
-    if not chains:
-        return _with_copies([likeliest, likeliest, pilot.columns()], survey.copies), tree
-    start = estimated(likeliest, pilot.parameters)
-
-    def chain(seed: int) -> tuple[Tree, list[Indices]]:
-        history, drawn = run(*start, seed, E("S",mode.sweeps))
         return history.fitted_tree(), drawn[E("B",1):]
 
-    trees, drawn_by_chain = zip(*runner.map(chain, range(2, 2 + chains), "histories"))
-    return _with_copies([likeliest, *(one for own in drawn_by_chain for one in own)], survey.copies), trees[0]
+    fitted, drawn = chain(1, FITTING_SWEEPS + 1)
+    chains = min(most, int(disagreement(pilot.columns, drawn[-1]) / E("DC",mode.doubt_for_a_chain)))
+    for _, more in runner.map(chain, range(2, 2 + chains), "histories"):
+        drawn += more
+    return _with_copies([pilot.columns, *drawn], pilot.copies), fitted
+
+
+def _lengthened(tree: Tree) -> Tree:
+    return replace(tree, lengths=np.maximum(tree.lengths, FIRST_BRANCH))
 
 
 def _with_copies(drawn: list[Indices], copies: Copies) -> Samples:

@@ -82,7 +82,7 @@ def prepare(
     """
     language_model = _language_model(family, scoring, place.runner)
     survey = survey_family(family, scoring)
-    family, rules = survey.family, choose_rules(family, scoring, survey.is_close)
+    family, rules = survey.family, choose_rules(family, scoring, survey.kinship)
     guide = build_guide(survey, rules, place.runner, needs_tree, place.checkpoint)
     evidence = None
     if rules.kind == "posterior":
@@ -205,7 +205,7 @@ def _evidence_for_confidence(prepared: Prepared, runner: Runner) -> tuple[Model,
     if prepared.evidence and prepared.rules.model:
         return prepared.rules.model, prepared.evidence
     family, guide = prepared.family, prepared.guide
-    rules = choose_rules(family, prepared.scoring, prepared.survey.is_close, needs_model=True)
+    rules = choose_rules(family, prepared.scoring, prepared.survey.kinship, needs_model=True)
     if guide.tree is None:
         guide = build_guide(prepared.survey, rules, runner, needs_tree=True)
     clades = align_clades(family, rules, guide, Workplace(runner))

@@ -1,4 +1,4 @@
-"""The first stage: what kind of family this is. It finds the copies, the fragments, and whether all are close."""
+"""The first stage measures a family: its copies and fragments, how the other rows overlap, and how alike they are."""
 
 import itertools
 import math
@@ -8,20 +8,15 @@ import numpy as np
 
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
-from profalign.core.options import BUILT_IN, Scoring
+from profalign.core.options import Scoring
 from profalign.exact.compile.arrays import Floats, Ints
 from profalign.overlap.assembly import final_sources, strongest_links
 from profalign.overlap.copies import Copies
 from profalign.overlap.local import best_local_score, unit_in_nats
 from profalign.overlap.overlaps import FRAGMENT_SHARE, Extents, Finder, Fragments, find_extents, find_fragments
 from profalign.scoring import close, defaults
+from profalign.scoring.choice import Kinship, is_left_open, relatedness_for
 
-# By whether the family is protein: the identity, of nine in ten overlaps, from which the close scheme is the more
-# accurate. Chosen on the protein, DNA and RNA sets with `--relatedness close` against `remote`.
-CLOSE_IDENTITY = {True: 0.8, False: 0.7}
-# The same where some sequences lack an end or an exon, which the model would scatter for chance matches.
-UNEVEN_IDENTITY = {True: 0.55, False: 0.68}
-EVEN_LENGTHS = 0.92  # of the longest
 # Remote homologs differ much in length by their insertions and ends, so among them a row is a fragment only below this
 # share of the median length of the whole rows. Chosen on Rfam, and checked on the protein sets.
 REMOTE_FRAGMENT_SHARE = 0.6
@@ -41,7 +36,7 @@ class Survey:
     fragments: Fragments
     extents: Extents | None  # of `whole`, if they do not all cover one stretch and their overlaps can be told
     groups: Ints  # [sequences] rows of different groups share nothing
-    is_close: bool
+    kinship: Kinship
     is_linked: bool = False  # every sequence is known to overlap a close relative
 
     @property
@@ -52,22 +47,22 @@ class Survey:
 def survey_family(family: Family, scoring: Scoring) -> Survey:
     kind = defaults.objective_for(scoring, family)
     survey = _survey(family, scoring, kind)
-    if kind != "genome" and not survey.is_close:
-        survey = _with_short_fragments_only(survey)
-    return replace(survey, is_close=False) if kind == "genome" else survey  # it has a close scheme of its own
+    if kind != "genome" and relatedness_for(scoring, family, survey.kinship) == "remote":
+        return _with_short_fragments_only(survey)
+    return survey
 
 
 def _survey(family: Family, scoring: Scoring, kind: str) -> Survey:
     copies, one_group = Copies.find(family, partial=kind != "sp"), np.zeros(len(family), np.int64)
     if kind == "sp" or len(copies.leaders) == 1:
         nothing = Fragments(one_group[:0], one_group[:0], np.zeros(0), np.zeros(0))
-        return Survey(family, copies, copies.leaders, nothing, None, one_group, scoring.relatedness == "close")
+        return Survey(family, copies, copies.leaders, nothing, None, one_group, Kinship())
     finder = Finder.of(family)
     longest_first = copies.leaders[np.argsort(-family.lengths[copies.leaders], kind="stable")]
     fragments = find_fragments(finder, longest_first)
     whole = longest_first[~np.isin(longest_first, fragments.members)]
     family = replace(family, partial=_partial_rows(copies, fragments))
-    remote = Survey(family, copies, np.sort(whole), fragments, None, one_group, scoring.relatedness == "close")
+    remote = Survey(family, copies, np.sort(whole), fragments, None, one_group, Kinship())
     if (extents := find_extents(finder, whole)) is None:
         return remote
 
@@ -81,14 +76,11 @@ def _survey(family: Family, scoring: Scoring, kind: str) -> Survey:
     remote = replace(remote, is_linked=not groups.any())
     extents = extents._replace(extent=extent_of[remote.whole])
     is_staggered = len(extents.firsts) > 1
-    if not _may_be_close(scoring):
+    if not is_left_open(scoring):
         return replace(remote, extents=extents if is_staggered and not groups.any() else None)
-    is_uneven = family.lengths[copies.leaders].min() < EVEN_LENGTHS * family.lengths.max()
-    enough = (UNEVEN_IDENTITY if is_uneven else CLOSE_IDENTITY)[not family.alphabet.has_strands]
-    if scoring.budgets.embeds and not (is_uneven or groups.any()):  # whoever asks for the language model gets it
-        enough = math.inf
-    is_close = remote.is_close or is_staggered or identity >= enough
-    return replace(remote, extents=extents if is_staggered else None, groups=groups, is_close=is_close)
+    evenness = family.lengths[copies.leaders].min() / family.lengths.max()
+    kinship = Kinship(identity, evenness, len(extents.firsts), int(groups.max()) + 1)
+    return replace(remote, extents=extents if is_staggered else None, groups=groups, kinship=kinship)
 
 
 def _with_short_fragments_only(survey: Survey) -> Survey:
@@ -100,13 +92,6 @@ def _with_short_fragments_only(survey: Survey) -> Survey:
     fragments = Fragments(*(field[is_short] for field in survey.fragments))
     family = replace(survey.family, partial=_partial_rows(survey.copies, fragments))
     return replace(survey, family=family, fragments=fragments, whole=np.sort(np.r_[survey.whole, members[~is_short]]))
-
-
-def _may_be_close(scoring: Scoring) -> bool:
-    """Whoever names a model or asks for posteriors gets them, unless they say otherwise."""
-    if scoring.objective == "posterior" or scoring.relatedness == "remote":
-        return False
-    return scoring.relatedness is not None or scoring.model in (None, BUILT_IN)
 
 
 def _partial_rows(copies: Copies, fragments: Fragments) -> np.ndarray | None:
@@ -125,7 +110,7 @@ def _are_strangers(family: Family, extents: Extents, group_of_extent: Ints, grou
     Proteins can be homologs without one, as in OXBench, so a lone protein beside a plain family is still aligned.
     """
     is_protein, has_relative = not family.alphabet.has_strands, np.bincount(groups)[groups] > 1
-    if identity < CLOSE_IDENTITY[is_protein] or 2 * np.count_nonzero(has_relative) <= len(groups):
+    if identity < family.alphabet.close_identity or 2 * np.count_nonzero(has_relative) <= len(groups):
         return False
     is_tiled = len(extents.firsts) > groups.max() + 1
     if is_protein and not has_relative.all() and not is_tiled:
