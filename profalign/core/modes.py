@@ -18,7 +18,7 @@ class Mode(NamedTuple):
     sure_posteriors: float = math.inf  # a family whose posteriors are surer than this is not refined
     polishes: bool = False
     chains: int = 0  # of sampled histories, at most; with none, only the likeliest history is used
-    sweeps: int = 6  # of each chain
+    sweeps: int = 8  # of each chain
     doubt_for_a_chain: float = 0.008  # one is run for each such share of the pairs on which two histories disagree
     swept_letters: float = 0.0  # in all the chains' sweeps
 
@@ -33,7 +33,7 @@ AUTO = Mode(
     refinement=1.5e7,
     close_refinement=0.5,
     sure_posteriors=0.6,  # nine tenths of what splits gain on SABmark and OXBench is in less sure families
-    chains=4,
+    chains=3,
     swept_letters=2e6,
 )
 ACCURATE = Mode(
@@ -45,8 +45,8 @@ ACCURATE = Mode(
     folds_rna=True,
     refinement=1e8,
     polishes=True,
-    chains=12,
-    sweeps=8,
+    chains=8,
+    sweeps=12,
     doubt_for_a_chain=0.002,
     swept_letters=2e7,
 )

@@ -34,7 +34,7 @@ class Options(TypedDict, total=False):
     ----------
     mode : {"auto", "fast", "accurate", "plm"}
         How much time to spend on accuracy.
-    objective : {"sp", "context", "posterior", "genome"}
+    objective : {"sp", "context", "posterior", "evolution", "genome"}
         The score to maximise; by default the mode decides.
     matrix
         A matrix's name, or a file in NCBI's text format, to score by alone.
@@ -138,8 +138,8 @@ class Scoring:
         for name in COSTS:
             check_number(name, getattr(self, name), 0, LARGEST_COST)
         check_number("clades", self.clades, 1, MOST_GIVEN_CLADES, whole=True)
-        if self.relatedness == "close" and (self.matrix is not None or self.objective not in (None, "context")):
-            raise InputError("--relatedness close: has scores of its own, which are for --objective context alone")
+        if self.relatedness == "close" and (self.matrix is not None or self.objective not in (None, "context", "evolution")):
+            raise InputError("--relatedness close: has scores of its own, which are for --objective context or evolution")
         for name in ("plm_model", "plm_head"):
             if getattr(self, name) is not None and not self.budgets.embeds:
                 raise InputError(f"{flag(name)} needs --mode plm")

@@ -9,11 +9,13 @@ from profalign.core.frozen import frozen
 from profalign.core.tree import Tree
 from profalign.evolution.joining import ABSENT, compared_and_differing, join_neighbours
 from profalign.evolution.substitution import Substitution
-from profalign.exact.compile.arrays import Bytes2, Floats, Floats2, Indices
+from profalign.overlap.assembly import Joiner
+from profalign.exact.compile.arrays import Bytes2, Flags2, Floats, Floats2, Indices, Ints
 
 RATE_SHAPE = 1.2  # of the gamma distribution of rates that distances are corrected for
 SATURATED = 0.95  # of the differences between unrelated rows; no distance is read past this
 PRIOR_SITES = 4.0  # of unrelated letters, so that rows which share next to nothing are far apart
+NEIGHBOURS = 3  # sites to each side; a whole codon, so that its positions' own rates cancel
 FARTHEST_JOIN = 1.2  # substitutions a site; the rough alignment may have missed what the two groups share
 LEAST_DIFFERENCE = 0.01  # in the variances, so that no distance is taken for certain
 
@@ -46,15 +48,51 @@ class Differences:
         np.fill_diagonal(variances, 0.0)
         return cls(family, table, compared, 1 - differing / np.maximum(compared, 1), RATE_SHAPE * by_chance * (stretch - 1), variances)
 
-    def are_all_known(self, beyond_chance: bool = False) -> bool:
-        """Whether every two rows share enough to give a distance; and, if asked, more than unrelated rows would."""
-        is_known = self.compared >= self.family.alphabet.fewest_to_relate
-        if beyond_chance:
-            is_known &= self.identities > self.family.alphabet.stacked_identity
-        return bool((is_known | np.eye(len(is_known), dtype=bool)).all())
+    def known(self) -> Flags2:
+        """Whether two rows share enough to give a distance."""
+        return (self.compared >= self.family.alphabet.fewest_to_relate) | np.eye(len(self.compared), dtype=bool)
 
-    def joined(self) -> Tree:
-        return Tree(*join_neighbours(self.distances.copy(), self.variances.copy()))
+    def are_beyond_doubt(self) -> bool:
+        """Whether every two rows are more alike than a rough alignment could make unrelated ones."""
+        is_alike = self.known() & (self.identities > self.family.alphabet.stacked_identity)
+        return bool(is_alike.all())
+
+    def related(self) -> Flags2:
+        """Whether two rows share enough to show a relation, or half of a row that is too short for that."""
+        halves = np.maximum(self.family.lengths / 2, 1)
+        return self.compared >= np.minimum(np.minimum.outer(halves, halves), self.family.alphabet.fewest_to_relate / 2)
+
+    def groups(self) -> Ints:
+        """Rows of different groups are not related, even through others."""
+        return components(self.related())
+
+    def low_identity(self) -> float:
+        """That nine in ten related pairs reach."""
+        identities = np.sort(self.identities[self.related()])
+        return float(identities[len(identities) // 10]) if len(identities) else 0.0
+
+    def tree(self) -> Tree | None:
+        """Neighbour joining, among rows that all overlap. Each other row then joins the nearest that it overlaps.
+
+        None if those others are over a third, as among reads, or some overlap none.
+        """
+        known, is_core = self.known(), np.ones(len(self.compared), bool)
+        unknown = np.count_nonzero(~known, axis=1)
+        while unknown.max() > 0:
+            worst = int(unknown.argmax())
+            is_core[worst] = False
+            unknown = np.where(is_core, unknown - ~known[worst], 0)
+        core, others = np.flatnonzero(is_core), np.flatnonzero(~is_core)
+        if 2 * len(others) > len(core) or not known[np.ix_(others, core)].any(axis=1).all():
+            return None
+        joiner, tips = Joiner(len(is_core)), core.tolist()
+        for row in others.tolist():
+            host = int(np.where(known[row, core], self.distances[row, core], np.inf).argmin())
+            joiner.lengthen(row, self.distances[row, core[host]])
+            tips[host] = joiner.join(tips[host], row)
+        among = np.ix_(core, core)
+        joiner.graft(Tree(*join_neighbours(self.distances[among], self.variances[among])), tips)
+        return joiner.tree()
 
     def along(self, tree: Tree) -> Tree:
         """The same joins, each as long as the distance between its two groups' nearest rows."""
@@ -76,3 +114,22 @@ class Differences:
         pairs = np.bincount(own[is_pair].astype(np.int64) * size + other[is_pair], minlength=size**2)
         letters = np.bincount(self.family.alphabet.plain_codes(self.family.text), minlength=size + 1)[:size]
         return Substitution.fitted(self.family.alphabet, letters.astype(float), pairs.reshape(size, size).astype(float))
+
+
+def components(is_linked: Flags2) -> Ints:
+    """For each node of a graph, the number of its connected part, in the order of their first nodes."""
+    labels, count = np.full(len(is_linked), -1), 0
+    while len(reached := np.flatnonzero(labels < 0)[:1]):
+        while len(reached):
+            labels[reached] = count
+            reached = np.flatnonzero(is_linked[reached].any(axis=0) & (labels < 0))
+        count += 1
+    return labels
+
+
+def patchiness(rates_along: list[Floats]) -> tuple[float, int]:
+    """The correlation between the rates of neighbouring sites, which the model takes to be 0; and the most sites."""
+    centred = [rates - rates.mean() for rates in rates_along if len(rates)]
+    joined = np.concatenate([np.zeros(0), *(part for rates in centred for part in (rates, np.zeros(NEIGHBOURS)))])
+    shared = sum((joined[apart:] * joined[:-apart]).sum() for apart in range(1, NEIGHBOURS + 1)) / NEIGHBOURS
+    return float(shared / max(np.square(joined).sum(), 1e-9)), max(map(len, centred), default=0)

@@ -19,13 +19,11 @@ from profalign.evolution.pairing import SKIPPED, STATES, Band, draw_path
 from profalign.evolution.sides import Side
 from profalign.evolution.substitution import LENGTHS, RATES, Substitution, step_of
 from profalign.exact.compile.arrays import Flags, Floats, Floats2, Indices, Ints, Singles2, Tiny, Words
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 
-FIRST_CELLS = E("FC",300_000)  # of a table while building, around the sketch; at 56 bytes each
+FIRST_CELLS = 300_000  # of a table while building, around the sketch; at 56 bytes each
 MOST_CELLS = 2_000_000  # a sweep leaves a branch as it is if its gaps would take a larger table
-REACH = E("REACH",8)  # matches by which one draw can move a gap
-LONG_RUN = E("LR",12)  # letters; while building, such a run stays a candidate, since a distant relative may have it too
+REACH = 12  # matches by which one draw can move a gap
+LONG_RUN = 12  # letters; while building, such a run stays a candidate, since a distant relative may have it too
 CARRIED_WIDTH = 1.5  # of the sketch's width: the length up to which an ancestor carries such runs
 TRIAL_STEPS = 2  # on the grid of branch lengths, to each side
 TYPICAL_BRANCH = 0.5  # the mean of the prior on branch lengths
@@ -174,7 +172,8 @@ class History:
         if (cells := int((band.high - band.low).sum())) > len(self._scratch):
             self._scratch = np.empty((2 * cells, STATES))  # untouched pages are free
         seen = b.side._replace(odds=messages.evolved(b.side.odds, self.parameters.substitution.changes[step]))
-        gaps = self.parameters.indels.on_branch(LENGTHS[step])
+        telling = min(len(a.moves), len(b.moves)) / (2 * self.family.alphabet.fewest_to_relate)
+        gaps = self.parameters.indels.on_branch(LENGTHS[step], telling)
         return draw_path(a.side, seen, self._prior, gaps, band, self._scratch, self._random)
 
     def _settle(self, a: _Candidates, b: _Candidates, drawn: Tiny) -> tuple[Tiny, Flags, Flags]:
@@ -213,16 +212,32 @@ class History:
 
     def columns(self) -> Indices:
         """For each letter of the family, a number that it shares with its homologs. The numbers have no order."""
-        first = self._top[0]
-        count = np.count_nonzero(self._paths[self._top] & FIRST)
-        numbers = {first: np.arange(count, dtype=np.int32)}
+        numbers = self._numbered()[0]
+        return np.concatenate([numbers[leaf] for leaf in range(self.tree.leaves)])
+
+    def layout(self) -> Layout:
+        """The same as an alignment. Inserted letters stand right after the letter before them."""
+        numbers, count = self._numbered()
+        order, place = numbers[self._top[0]], np.empty(count, np.int32)
+        for u, v in self._branches():
+            path = self._paths[u, v]
+            place[order] = np.arange(len(order))
+            after = np.concatenate([[0], place[numbers[u]] + 1])[np.cumsum(path & FIRST)[path == SECOND]]
+            order = np.insert(order, after, numbers[v][path[path != FIRST] == SECOND])
+        place[order] = np.arange(count)
+        return Layout.compact(np.arange(self.tree.leaves), self.family.start, place[self.columns()])
+
+    def _numbered(self) -> tuple[dict[int, Indices], int]:
+        """The numbers of each node's letters, and how many there are."""
+        count = int(np.count_nonzero(self._paths[self._top] & FIRST))
+        numbers = {self._top[0]: np.arange(count, dtype=np.int32)}
         for u, v in self._branches():
             path = self._paths[u, v]
             own, is_new = np.empty(len(path), np.int32), path == SECOND
-            new = np.count_nonzero(is_new)
+            new = int(np.count_nonzero(is_new))
             own[~is_new], own[is_new] = numbers[u], np.arange(count, count + new)
             numbers[v], count = own[path != FIRST], count + new
-        return np.concatenate([numbers[leaf] for leaf in range(self.tree.leaves)])
+        return numbers, count
 
     def fitted_tree(self) -> Tree:
         """The tree with the branch lengths that it has now."""

@@ -1,5 +1,6 @@
 """Insertions and deletions: how often they happen and how long they are, learnt from the family's own history."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,9 @@ from profalign.evolution.pairing import Gaps
 from profalign.exact.compile.arrays import Floats, Tiny
 
 ALWAYS = 0.01  # is added to each branch's length, since errors and isoforms need no time
-UNRELATED = 1e-4  # some hundred times the summed weight of the chance overlaps of two unrelated sequences
+# The weight of sharing nothing, as a logarithm: for rows too short to show a relation, and for any others, whose best
+# chance alignment it must outweigh.
+UNRELATED_IF_SHORT, UNRELATED = -12.0, -3.0
 # What the usual values are worth beside the family's own counts: in gaps, and in ends of branches.
 PRIOR_GAPS, PRIOR_ENDS = 10.0, 8.0
 MOST_FREQUENT = 0.1  # gaps at a site on one branch, in each direction
@@ -21,9 +24,11 @@ class Indels(NamedTuple):
     extends: Floats  # each class's chance of going on
     ragged: float  # the share of sequence ends that overhang for another reason
 
-    def on_branch(self, length: float) -> Gaps:
+    def on_branch(self, length: float, telling: float) -> Gaps:
+        """`telling` is the shorter sequence's length, over the least that could show a relation."""
+        unrelated = UNRELATED_IF_SHORT + (UNRELATED - UNRELATED_IF_SHORT) * min(telling, 1.0)
         chance = min(self.rate * (length + ALWAYS), MOST_FREQUENT)
-        return Gaps(chance * self.shares * (1 - self.extends), self.extends, self.ragged, UNRELATED)
+        return Gaps(chance * self.shares * (1 - self.extends), self.extends, self.ragged, math.exp(unrelated))
 
 
 # Lengths that follow a power law with exponent 1.7, as real ones do (Cartwright 2009).

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from profalign.core.layout import Layout
-from profalign.exact.compile.arrays import Floats, Indices, Indices2
+from profalign.exact.compile.arrays import Floats, Indices, Indices2, Ints
+
+ROW_PAIRS = 24
+GOLDEN_STRIDE = 1597  # a Fibonacci number, whose multiples spread evenly
 
 
 class Samples(NamedTuple):
@@ -14,6 +17,23 @@ class Samples(NamedTuple):
     def has_homolog(self) -> Floats:
         """For each letter, the chance that it has one."""
         return sum((np.bincount(own)[own] > 1).astype(float) for own in self.columns) / len(self.columns)
+
+    def even_threshold(self, start: Ints) -> float:
+        """The probability above which there are as many letter pairs as a sample has, among some pairs of rows."""
+        count, rows, shares = len(self.columns), len(start) - 1, [np.zeros(0)]
+        columns = self.columns + np.arange(count)[:, None] * (int(self.columns.max(initial=0)) + 1)
+        place_in_second = np.full(columns.max(initial=0) + 1, -1)
+        for number in range(min(ROW_PAIRS, rows * (rows - 1) // 2)):
+            p = number * rows // ROW_PAIRS if rows > ROW_PAIRS else number % rows
+            q = (p + 1 + number * GOLDEN_STRIDE % (rows - 1)) % rows
+            first, second = (columns[:, start[row] : start[row + 1]] for row in (p, q))
+            place_in_second[second] = np.arange(second.shape[1])
+            partners, place_in_second[second] = place_in_second[first], -1
+            pairs = (partners + np.arange(first.shape[1]) * second.shape[1])[partners >= 0]
+            shares.append(np.unique(pairs, return_counts=True)[1] / count)
+        falling = np.sort(np.concatenate(shares))[::-1]
+        wanted = round(falling.sum())
+        return float(falling[min(wanted, len(falling) - 1)]) if len(falling) else 0.5
 
     def confidence(self, layout: Layout) -> Floats:
         """For each letter: its mean probability of being homologous to the others in its column, or 0 if none."""

@@ -11,7 +11,7 @@ from profalign.exact.compile.arrays import Floats, Floats2, Singles2, Singles4
 
 RATES = np.array([0.1, 0.45, 1.1, 2.6])  # about the means of an exponential distribution's quarters
 # Branch lengths, in substitutions a site, lie on a grid, so that each one's matrices are the squares of an earlier's.
-SHORTEST, STEPS_TO_DOUBLE, DOUBLINGS = 0.002, 6, 11
+SHORTEST, STEPS_TO_DOUBLE, DOUBLINGS = 0.002, 6, 10
 LENGTHS = SHORTEST * 2 ** (np.arange(STEPS_TO_DOUBLE * DOUBLINGS) / STEPS_TO_DOUBLE)
 SERIES_TERMS = 5  # of the exponential, for the shortest branches
 # What the usual model is worth beside the family's own counts, for each letter and each pair of letters.

@@ -1,6 +1,7 @@
 """From a family's measurements to the scores that suit it. `docs/scoring.md` gives the reasons."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from profalign.core.family import Family
@@ -39,6 +40,11 @@ def is_left_open(scoring: Scoring) -> bool:
     if scoring.objective == "posterior" or scoring.relatedness == "remote":
         return False
     return scoring.relatedness is not None or scoring.model in (None, BUILT_IN)
+
+
+def for_sketch(scoring: Scoring) -> Scoring:
+    """The options of the rough alignment that the objective `evolution` starts from. Costs are not meant for that."""
+    return replace(scoring, **dict.fromkeys(COSTS)) if scoring.objective == "evolution" else scoring
 
 
 def may_evolve(scoring: Scoring, family: Family, relatedness: str) -> bool:

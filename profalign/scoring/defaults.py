@@ -33,7 +33,8 @@ SUPPORT_FADING = 1.5
 
 
 def objective_for(scoring: Scoring, family: Family) -> str:
-    if scoring.objective or scoring.matrix is not None:
+    """For `evolution`, and where that may yet be chosen, the objective that would be used in its place."""
+    if scoring.objective not in (None, "evolution") or scoring.matrix is not None:
         return scoring.objective or "sp"
     wants_model = scoring.model is not None or scoring.relatedness == "remote" or scoring.budgets.embeds
     if not wants_model and is_long_and_similar(family):

@@ -14,20 +14,22 @@ from profalign.core.alphabet import GapCosts
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import ranges
-from profalign.evolution.history import E
 from profalign.evolution.samples import Samples
 from profalign.exact.compile.arrays import Bytes, Flags, Floats, Floats2, Ints, Ints2
 from profalign.exact.merge.group import Letters
 from profalign.model.posterior.anchors import Sparse, from_entries, row_numbers
 from profalign.model.posterior.support import SupportTerm
-from profalign.scoring.schemes import costs_by_slot, tilt
+from profalign.scoring.schemes import costs_by_slot
 
-# Chosen on simulated families, so that the alignment has the true length and recall equals precision.
-THRESHOLD = E("TH",0.4)
-COSTS = GapCosts(E("GO",0.1), 0.0, 0.0, 0.0)  # only enough to settle ties in favour of fewer gaps
-TILT = 0.1
+# The threshold follows the one above which there are as many pairs as a sample has. It is lower, since not all those
+# pairs fit one alignment. Chosen on simulated families, for the true length and for a recall that equals the precision.
+EVEN_SHARE = 0.65
+LEAST_THRESHOLD, MOST_THRESHOLD = 0.1, 0.4
+COSTS = GapCosts(0.0, 0.0, 0.0, 0.0)
+REPEAT_OPENING = 0.1  # is added before each letter of a repeat, so that a gap is cheapest after the last
+REPEAT_SHARE = 1 / 3  # of a column's letters: if so many lie in repeats, all count as such
 ORDINARY, REPEATED, PACKED = 0, 1, 2
-MATRIX = np.array([[-THRESHOLD, 0.05, -THRESHOLD], [0.05, 0.2, -THRESHOLD], [-THRESHOLD, -THRESHOLD, 0.05]])
+FREE_PAIR, REPEAT_PAIR = 0.05, 0.2  # the first is for a pair that is only to be better than no pair
 LONGEST_UNIT = 6  # of a tandem repeat
 REPEAT_SURPRISE = 12.0  # nats: by chance a repeat so long starts at one place in 160,000
 SHORTEST_STRETCH = 10  # letters without a homolog; fewer are an ordinary insertion
@@ -42,12 +44,19 @@ class ExpectedScheme:
     start: Ints
     member_of_text: dict[bytes, int]
     costs: GapCosts
-    matrix: Floats2 = field(default_factory=lambda: MATRIX)
+    matrix: Floats2
 
     @classmethod
     def of(cls, family: Family, samples: Samples, costs: GapCosts) -> Self:
         member_of_text = {family.sequence(member).tobytes(): member for member in range(len(family))}
-        return cls(kinds_of_letters(family, samples), family.start, member_of_text, costs)
+        threshold = min(max(EVEN_SHARE * samples.even_threshold(family.start), LEAST_THRESHOLD), MOST_THRESHOLD)
+        matrix = np.full((3, 3), -threshold)
+        matrix[REPEATED, ORDINARY] = matrix[ORDINARY, REPEATED] = matrix[PACKED, PACKED] = FREE_PAIR
+        matrix[REPEATED, REPEATED] = REPEAT_PAIR
+        return cls(kinds_of_letters(family, samples), family.start, member_of_text, costs, matrix)
+
+    def support(self, samples: Samples, weights: Floats | None = None) -> "SampledSupport":
+        return SampledSupport(samples, self.kinds != ORDINARY, self.start, weights)
 
     @property
     def features(self) -> int:
@@ -56,7 +65,8 @@ class ExpectedScheme:
     def letters(self, family: Family) -> Letters:
         members = np.array([self.member_of_text[family.sequence(k).tobytes()] for k in range(len(family))], np.int64)
         kinds = self.kinds[ranges(self.start, members)]
-        costs = costs_by_slot(self.costs, replace(family, partial=None), tilt(family, TILT))
+        costs = costs_by_slot(self.costs, replace(family, partial=None))
+        costs[np.arange(len(kinds)) + np.repeat(range(len(family)), family.lengths), 0] += REPEAT_OPENING * (kinds == REPEATED)
         return Letters(family.start, kinds, np.zeros((len(kinds), 0), np.float32), costs)
 
 
@@ -98,7 +108,9 @@ def _mixed(keys: np.ndarray) -> np.ndarray:
 
 def kinds_of_letters(family: Family, samples: Samples) -> Bytes:
     is_alone = samples.has_homolog() < 0.5
-    kinds = np.where(in_repeats(family) & ~is_alone, REPEATED, ORDINARY).astype(np.uint8)
+    columns = samples.columns[0]
+    is_repeat = np.bincount(columns, in_repeats(family)) >= REPEAT_SHARE * np.bincount(columns)
+    kinds = np.where(is_repeat[columns] & ~is_alone, REPEATED, ORDINARY).astype(np.uint8)
     apart = letters_of(long_runs(is_alone, family.start, SHORTEST_STRETCH))
     if len(apart) > MOST_APART:
         kinds[apart] = PACKED

@@ -9,8 +9,8 @@ from profalign.core.layout import Layout
 from profalign.core.modes import Mode
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
-from profalign.evolution.estimates import Differences
-from profalign.evolution.history import E, History, Parameters
+from profalign.evolution.estimates import Differences, patchiness
+from profalign.evolution.history import History, Parameters
 from profalign.evolution.indels import USUAL
 from profalign.evolution.samples import Samples, disagreement
 from profalign.evolution.substitution import RATES
@@ -19,7 +19,7 @@ from profalign.overlap.copies import Copies
 from profalign.core.family import Family
 
 FIRST_BRANCH = 0.02  # no branch starts shorter; a sweep shortens it quickly
-FITTING_SWEEPS = E("F",2)  # of a chain
+FITTING_SWEEPS = 2  # of a chain
 LIKELIEST = 0  # in place of a seed
 
 
@@ -29,51 +29,55 @@ class Pilot:
 
     family: Family
     copies: Copies
-    sketch: Layout
-    tree: Tree
-    parameters: Parameters
+    history: History
     columns: Indices
-    before: Indices  # the columns as they were built, before any sweep
     differences: Differences
-    rates_along: list
+    patchiness: tuple[float, int]
 
 
 def run_pilot(family: Family, copies: Copies, guide_tree: Tree, sketch: Layout, runner: Runner) -> Pilot:
-    """`sketch` is in member order, and has at least two leaders."""
+    """`sketch` is in member order."""
     runner.progress("histories", 0, 1)
     family, sketch = family.take(copies.leaders), sketch.take(copies.leaders)
     found = Differences.of(family, sketch.places)
-    tree = found.joined() if found.are_all_known(beyond_chance=True) else found.along(guide_tree)
-    parameters = Parameters(found.substitution(), np.full(len(RATES), 1 / len(RATES)), USUAL)
-    history = History(family, _lengthened(tree), parameters, LIKELIEST, runner.poll)
-    history.build(sketch)
-    before = history.columns()
-    for _ in range(E("PF",FITTING_SWEEPS)):
+
+    def built(tree: Tree, found: Differences) -> History:
+        parameters = Parameters(found.substitution(), np.full(len(RATES), 1 / len(RATES)), USUAL)
+        history = History(family, _lengthened(tree), parameters, LIKELIEST, runner.poll)
+        history.build(sketch)
+        return history
+
+    if not found.are_beyond_doubt():  # the guide tree is rougher, but each of its joins is between relatives
+        history = built(found.along(guide_tree), found)
+        found = Differences.of(family, history.columns())
+    if tree := found.tree():
+        history = built(tree, found)
+    for _ in range(FITTING_SWEEPS):
         history.sweep(fits=True)
     columns = history.columns()
     found = Differences.of(family, columns)
-    return Pilot(family, copies, sketch, history.fitted_tree(), history.parameters, columns, before, found, history.rates_along)
+    return Pilot(family, copies, history, columns, found, patchiness(history.rates_along))
 
 
 def draw_samples(pilot: Pilot, mode: Mode, runner: Runner) -> tuple[Samples, Tree]:
     """Also returns the fitted tree of the leaders. Chains are run until they are unlikely to change the alignment."""
-    most = min(E("C",mode.chains), int(mode.swept_letters / (mode.sweeps * max(len(pilot.family.text), 1))))
-    if not most:
-        return _with_copies([pilot.columns], pilot.copies), pilot.tree
-    found = pilot.differences
-    tree = _lengthened(found.joined()) if found.are_all_known() else pilot.tree
-    parameters = pilot.parameters._replace(substitution=found.substitution())
+    most = min(mode.chains, mode.swept_letters / (mode.sweeps * max(len(pilot.family.text), 1)))
+    if most < 1:
+        return _with_copies([pilot.columns], pilot.copies), pilot.history.fitted_tree()
+    found, sketch = pilot.differences, pilot.history.layout()
+    tree = _lengthened(found.tree() or pilot.history.fitted_tree())
+    parameters = pilot.history.parameters._replace(substitution=found.substitution())
 
-    def chain(seed: int, sweeps: int = E("S",mode.sweeps)) -> tuple[Tree, list[Indices]]:
+    def chain(seed: int, sweeps: int = mode.sweeps) -> tuple[Tree, list[Indices]]:
         history, drawn = History(pilot.family, tree, parameters, seed, runner.poll), []
-        history.build(pilot.sketch)
+        history.build(sketch)
         for sweep in range(sweeps):
             history.sweep(fits=sweep < FITTING_SWEEPS)
             drawn.append(history.columns())
-        return history.fitted_tree(), drawn[E("B",1):]
+        return history.fitted_tree(), drawn[1:]  # the first still shows how it was built
 
     fitted, drawn = chain(1, FITTING_SWEEPS + 1)
-    chains = min(most, int(disagreement(pilot.columns, drawn[-1]) / E("DC",mode.doubt_for_a_chain)))
+    chains = int(min(most, disagreement(pilot.columns, drawn[-1]) / mode.doubt_for_a_chain))
     for _, more in runner.map(chain, range(2, 2 + chains), "histories"):
         drawn += more
     return _with_copies([pilot.columns, *drawn], pilot.copies), fitted

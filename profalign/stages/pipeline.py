@@ -19,7 +19,9 @@ from profalign.overlap.copies import Copies
 from profalign.scoring import defaults
 from profalign.scoring.objective import Objective
 from profalign.scoring.rules import Rules, choose_rules
-from profalign.stages import budgets
+from profalign.core.errors import InputError
+from profalign.scoring.choice import for_sketch, may_evolve, relatedness_for
+from profalign.stages import budgets, suitability
 from profalign.stages.budgets import Limits
 from profalign.stages.checkpoint import Checkpoint, fingerprint
 from profalign.stages.clades import Evidence, align_clades, compare_clades, evidence_for_order, make_objective
@@ -35,6 +37,7 @@ from profalign.tree.walks import with_followers
 
 if TYPE_CHECKING:
     from profalign.model.plm.loading import LanguageModel
+    from profalign.stages.evolved import Evolved
 
 
 class Plan(NamedTuple):
@@ -71,6 +74,7 @@ class Prepared:
     guide: Guide
     evidence: Evidence | None  # under the posterior objective
     objective: Objective
+    evolved: "Evolved | None" = None
 
 
 def prepare(
@@ -82,8 +86,11 @@ def prepare(
     """
     language_model = _language_model(family, scoring, place.runner)
     survey = survey_family(family, scoring)
-    family, rules = survey.family, choose_rules(family, scoring, survey.kinship)
+    family, rules = survey.family, choose_rules(family, for_sketch(scoring), survey.kinship)
     guide = build_guide(survey, rules, place.runner, needs_tree, place.checkpoint)
+    if evolved := _evolved(survey, rules, guide, scoring, place):
+        survey, rules = replace(survey, groups=np.zeros_like(survey.groups)), replace(rules, kind="evolution")
+        return Prepared(family, scoring, survey, rules, evolved.guide, None, evolved.objective.ready_for_all(), evolved)
     evidence = None
     if rules.kind == "posterior":
         clades = align_clades(family, rules, guide, place)
@@ -95,6 +102,23 @@ def prepare(
     objective = make_objective(family, rules, guide, evidence)
     objective = objective.ready_for_all() if keeps_letters else objective
     return Prepared(family, scoring, survey, rules, guide, evidence, objective)
+
+
+def _evolved(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace) -> "Evolved | None":
+    family, leaders = survey.family, survey.copies.leaders
+    is_asked, relatedness = scoring.objective == "evolution", relatedness_for(scoring, family, survey.kinship)
+    if not suitability.is_affordable(family.lengths[leaders]):
+        if is_asked:
+            raise InputError(f"--objective evolution: {suitability.LIMITS}")
+        return None
+    if not (is_asked or (len(leaders) > 1 and may_evolve(scoring, family, relatedness))):
+        return None
+    is_settled = is_asked or relatedness == "close"
+    if not (is_settled or suitability.deserves_a_pilot(family, leaders)):
+        return None
+    from profalign.stages.evolved import evolve
+
+    return evolve(survey, rules, guide, scoring, place, is_settled)
 
 
 def _language_model(family: Family, scoring: Scoring, runner: Runner) -> "LanguageModel | None":
@@ -159,8 +183,7 @@ def refine(prepared: Prepared, layout: Layout, plan: RefinementPlan, runner: Run
 
 def _is_by_clades(prepared: Prepared) -> bool:
     """Whether the posteriors are between profiles of several sequences."""
-    support = prepared.objective.support
-    return support is not None and support.clades < len(prepared.guide.whole)
+    return prepared.evidence is not None and len(prepared.evidence.clades.roots) < len(prepared.guide.whole)
 
 
 def _in_accurate_mode(prepared: Prepared, runner: Runner) -> Prepared:
@@ -188,6 +211,8 @@ def whole_guide_tree(prepared: Prepared, runner: Runner) -> Tree:
 
 def confidence_of_letters(prepared: Prepared, layout: Layout, runner: Runner) -> Floats:
     """`layout` is in member order."""
+    if prepared.evolved:
+        return prepared.evolved.confidence(layout, runner)
     if prepared.evidence or not prepared.rules.is_long:
         model, evidence = _evidence_for_confidence(prepared, runner)
         return confidence_by_clades(model, prepared.family, prepared.guide.whole, evidence, layout, runner)

@@ -1,9 +1,12 @@
 """Whether the model of evolution suits a family better than the context model does.
 
-It takes sites to be independent, and learns all else from the family. That is best where each row has a near relative
-and the family bears the assumption out. Where structure shapes the sequences and they are far apart, the context
-model knows more. Two cheap measurements decide whether a pilot is run, and the pilot's own fit decides the rest.
+It takes sites to be independent, and learns all else from the family. That is best where the family bears the
+assumption out, or where its rows are so alike that the assumption hardly matters. Where structure shapes the sequences
+and they are far apart, the context model knows more. Cheap measurements decide whether a pilot is run, and the pilot's
+own fit decides the rest. The limits were chosen on samples of the structural sets and of simulated families.
 """
+
+import math
 
 import numpy as np
 
@@ -13,10 +16,12 @@ from profalign.exact.compile.arrays import Ints
 from profalign.model.neighbours import dependence
 from profalign.overlap.overlaps import Finder
 
-MOST_ROWS, MOST_LETTERS, LONGEST = 2000, 1_000_000, 10_000  # of the distinct sequences
+MOST_ROWS, MOST_LETTERS, LONGEST = 2000, 1_000_000, 5000  # of the distinct sequences
+LIMITS = f"it takes up to {MOST_ROWS:,} distinct sequences of up to {LONGEST:,} letters, and {MOST_LETTERS:,} in all"
 ASKED_ROWS, SEARCHED_ROWS, READ_ROWS = 8, 200, 48
-NEAR_RELATIVE = 20.0  # nats above chance
-NATURAL = 0.016  # nats for each letter; nine in ten natural families have more, and 99 in 100 of independent sites less
+NEAR_RELATIVE, NEAR_SHARE = 60.0, 0.4  # nats above chance; for short rows, this share of a copy's score
+NATURAL = 0.016  # of `dependence`: nine in ten natural families have more, and almost all of independent sites less
+MOST_PATCHINESS, PATCHINESS_ERROR = 0.18, 1.5  # the second over the root of the sites is added to the measurement
 
 
 def is_affordable(lengths: Ints) -> bool:
@@ -28,13 +33,22 @@ def spread(members: Ints, count: int) -> Ints:
 
 
 def deserves_a_pilot(family: Family, members: Ints) -> bool:
-    is_natural = not family.alphabet.has_strands and dependence(family.take(spread(members, READ_ROWS))) > NATURAL
-    return not is_natural and nearest_relative(family, members) >= NEAR_RELATIVE
-
-
-def nearest_relative(family: Family, members: Ints) -> float:
-    """The median row's best local score against another, in nats above chance."""
+    """The typical row must have a near relative. Among natural proteins nearly every two rows must be such."""
     asked, searched = spread(members, ASKED_ROWS), spread(members, SEARCHED_ROWS)
+    is_natural = not family.alphabet.has_strands and dependence(family.take(spread(members, READ_ROWS))) > NATURAL
+    if is_natural:
+        searched = asked
     targets, queries = np.repeat(asked, len(searched)), np.tile(searched, len(asked))
-    scores = np.where(targets == queries, 0.0, Finder.of(family).compare(queries, targets).excess)
-    return float(np.sort(scores.reshape(len(asked), -1).max(axis=1))[len(asked) // 2])
+    scores = np.zeros(len(targets))
+    is_pair = targets != queries
+    scores[is_pair] = Finder.of(family).compare(queries[is_pair], targets[is_pair]).excess
+    if is_natural:
+        return bool(np.sort(scores[is_pair])[np.count_nonzero(is_pair) // 10] >= 2 * NEAR_RELATIVE)
+    nearest = np.sort(scores.reshape(len(asked), -1).max(axis=1))[len(asked) // 2]
+    return bool(nearest >= min(NEAR_RELATIVE, NEAR_SHARE * family.alphabet.seeds.match * family.lengths[asked].mean()))
+
+
+def fits(family: Family, identity: float, patchiness: float, sites: int) -> bool:
+    """From the pilot: the identity that nine in ten pairs reach, and how alike the rates of neighbouring sites are."""
+    highest = patchiness + PATCHINESS_ERROR / math.sqrt(sites + 1)
+    return identity >= family.alphabet.safe_identity or highest < MOST_PATCHINESS

@@ -110,7 +110,9 @@ def _are_strangers(family: Family, extents: Extents, group_of_extent: Ints, grou
     Proteins can be homologs without one, as in OXBench, so a lone protein beside a plain family is still aligned.
     """
     is_protein, has_relative = not family.alphabet.has_strands, np.bincount(groups)[groups] > 1
-    if identity < family.alphabet.close_identity or 2 * np.count_nonzero(has_relative) <= len(groups):
+    is_pair_of_reads = len(groups) == 2 and not is_protein and family.lengths.min() >= family.alphabet.fewest_to_relate
+    has_close_rows = identity >= family.alphabet.close_identity and 2 * np.count_nonzero(has_relative) > len(groups)
+    if not (has_close_rows or is_pair_of_reads):
         return False
     is_tiled = len(extents.firsts) > groups.max() + 1
     if is_protein and not has_relative.all() and not is_tiled:

@@ -1,0 +1,84 @@
+"""The objective `evolution`, for a family that it suits: from a rough alignment to a pilot, samples and scores."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from profalign.core.frozen import frozen
+from profalign.core.options import Scoring
+from profalign.evolution.samples import Samples
+from profalign.exact.compile.arrays import Flags, Floats
+from profalign.core.layout import Layout
+from profalign.core.modes import AUTO
+from profalign.core.runner import Runner
+from profalign.scoring import expected
+from profalign.scoring.objective import Objective, band_cells
+from profalign.scoring.rules import Rules, choose_rules, given_or
+from profalign.stages import suitability
+from profalign.stages.guide import Guide, build_guide
+from profalign.stages.histories import Pilot, draw_samples, run_pilot
+from profalign.stages.merging import merge_family
+from profalign.stages.progressive import PIPELINE, Workplace
+from profalign.stages.survey import Survey, survey_family
+
+SCREENED_ROWS = 32  # a family of over twice as many is first tried on so many
+FOR_DOUBT = AUTO._replace(chains=1, swept_letters=math.inf)
+SKETCHING = replace(PIPELINE, counts="optimistic")  # the rough alignment only gives distances and bands
+
+
+@frozen
+class Evolved:
+    pilot: Pilot
+    samples: Samples
+    guide: Guide  # with the fitted tree
+    objective: Objective
+    is_packed: Flags  # [letters] those that share columns with others without being homologous to them
+
+    def confidence(self, layout: Layout, runner: Runner) -> Floats:
+        """`layout` is in member order."""
+        return np.where(self.is_packed, 0.0, self.several_samples(runner).confidence(layout))
+
+    def several_samples(self, runner: Runner) -> Samples:
+        """One sample says nothing of doubt, so where the mode drew no more, they are drawn now."""
+        return self.samples if len(self.samples.columns) > 1 else draw_samples(self.pilot, FOR_DOUBT, runner)[0]
+
+
+def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace, is_settled: bool) -> Evolved | None:
+    """None if the model does not suit the family, unless that `is_settled`."""
+    family, leaders = survey.family, survey.copies.leaders
+    if not is_settled and len(leaders) > 2 * SCREENED_ROWS:
+        sample = family.take(suitability.spread(leaders, SCREENED_ROWS))
+        own = survey_family(replace(sample, partial=None), scoring)
+        if not _suits(_pilot(own, choose_rules(own.family, scoring, own.kinship), None, Workplace(place.runner))):
+            return None
+    pilot = _pilot(survey, rules, guide, place)
+    if not (is_settled or _suits(pilot)):
+        return None
+    samples, tree = draw_samples(pilot, scoring.budgets, place.runner)
+    costs, weighting = given_or(expected.COSTS, scoring), scoring.weights or "none"
+    scheme = expected.ExpectedScheme.of(family, samples, costs)
+    parameters = rules.parameters(family) | {"objective": "evolution", "weights": weighting} | costs._asdict()
+    weights = guide.weights if weighting == "tree" else np.ones(len(family))
+    objective = Objective(family, scheme, weights, scheme.support(samples), parameters)
+    return Evolved(pilot, samples, replace(guide, tree=tree), objective, scheme.kinds == expected.PACKED)
+
+
+def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) -> Pilot:
+    family = survey.family
+    if guide is None or guide.tree is None:
+        guide = build_guide(survey, rules, place.runner, needs_tree=True)
+    assert guide.tree is not None
+    cells = band_cells(rules.bands, rules.is_long)
+    rough = Objective(family, rules.clade_scheme, np.ones(len(family)), None, {}, cells)
+    sketch = merge_family(rough, survey, guide, None, place._replace(method=SKETCHING)).layout
+    return run_pilot(family, survey.copies, guide.tree, sketch, place.runner)
+
+
+def _suits(pilot: Pilot) -> bool:
+    """Groups that share nothing settle it, since no other objective would leave them apart."""
+    found = pilot.differences
+    sizes = np.sort(np.bincount(found.groups()))
+    if len(sizes) > 1 and sizes[-2] >= max(2, len(found.compared) / 5):
+        return True
+    return suitability.fits(pilot.family, found.low_identity(), *pilot.patchiness)
