@@ -6,7 +6,8 @@ from typing import Any, Unpack
 from profalign.api.alignment import Alignment
 from profalign.api.inputs import Inputs
 from profalign.api.sources import Source, TreeSource
-from profalign.core.options import METHODS, SPACES, FilePath, Options, check_choice, check_number
+from profalign.core.errors import InputError
+from profalign.core.options import METHODS, MOST_REPLICATES, SPACES, FilePath, Options, check_choice, check_number
 
 
 def align(
@@ -22,6 +23,8 @@ def align(
     checkpoint: FilePath | None = None,
     scheduler: Any = None,
     newick: bool = True,
+    min_probability: float | None = None,
+    replicates: int = 1,
     **options: Unpack[Options],
 ) -> Alignment:
     """Align a family: exact merges up a guide tree, then refinement and polishing.
@@ -41,7 +44,7 @@ def align(
     space : {"auto", "quadratic", "linear"}
         The memory of a merge; `auto` turns linear for long ones.
     seed
-        For the random splits of refinement.
+        For the random splits of refinement, and for replicates.
     adjust_direction
         Turn sequences that are reverse complements of the others. The first keeps its strand.
     checkpoint
@@ -50,6 +53,11 @@ def align(
         A Dask `Client`, cluster or scheduler address, whose workers merge the subtrees.
     newick
         Whether the result gets its `tree`. Leaving it out saves a little time on a large family.
+    min_probability
+        Leave unaligned every pair of letters that is less likely than this to be homologous.
+    replicates
+        Make so many plausible alignments, from perturbed trees and scores. The result is the usual one, and its
+        `replicates` has them all, itself first. Each report's `agreement` has the share of them that have each column.
     **options
         The scoring and running keywords that all calls share; see `profalign.Options`.
 
@@ -79,6 +87,10 @@ def align(
     check_choice("space", space, SPACES)
     check_number("rounds", rounds, 0, 1e9, whole=True)
     check_number("seed", seed, 0, 2**63, whole=True)
+    check_number("min_probability", min_probability, 0, 1)
+    check_number("replicates", replicates, 1, MOST_REPLICATES, whole=True)
+    if replicates > 1 and options.get("trim") is not None:
+        raise InputError("--replicates: columns cannot be compared after --trim; --mask hides doubtful letters too")
     if isinstance(tree, str) and tree == "built" and not os.path.exists(tree):  # as a report's parameters have it
         tree = None
     inputs = Inputs(options, unaligned=(sequences,))
@@ -87,6 +99,7 @@ def align(
     from profalign.formats.kinds.newick import read_tree
 
     given_tree = None if tree is None else read_tree(tree, inputs.names)
+    from profalign.api.homology import name_strangers
     from profalign.api.job import Job
     from profalign.api.outlook import look_ahead
     from profalign.stages import pipeline
@@ -95,8 +108,23 @@ def align(
         look_ahead(job)
         plan = pipeline.Plan(given_tree, method, space, rounds, polish, seed, checkpoint, scheduler, job.members)
         prepared, draft = pipeline.align(job.family, inputs.scoring, plan, job.runner)
-        job.name_strangers(prepared, draft.layout)
+        name_strangers(job, prepared, draft.layout)
         parameters = {"method": method, "space": space, "seed": seed, "tree": "built" if tree is None else "given"}
-        parameters |= {name: value for name, value in (("rounds", rounds), ("polish", polish)) if value is not None}
+        given = {"rounds": rounds, "polish": polish, "min_probability": min_probability}
+        parameters |= {name: value for name, value in given.items() if value is not None}
         whole_tree = draft.whole_tree() if newick or inputs.running.order == "tree" else None
-        return job.result(prepared, draft.layout, draft.score, draft.entries(), parameters, whole_tree)
+        drafts = [draft]
+        if replicates > 1:
+            from profalign.stages.replicates import other_drafts
+
+            drafts += other_drafts(prepared, plan, replicates, job.runner)
+            parameters["replicates"] = replicates
+        if min_probability:
+            drafts = pipeline.with_likely_pairs_only(prepared, drafts, min_probability, job.runner)
+        results = [job.result(prepared, one.layout, one.score, one.entries(), parameters, whole_tree) for one in drafts]
+    if replicates > 1:
+        from profalign.api.agreement import add_agreement
+
+        add_agreement(results)
+        results[0].others = results[1:]
+    return results[0]

@@ -1,7 +1,7 @@
 """The result of every library call."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from profalign.core.aligned import Aligned
@@ -37,6 +37,8 @@ class Alignment(Aligned):
         Counted from 1, after `read` of A2M or A3M.
     weights : numpy.ndarray or None
         Of the rows in the score, where a call made the alignment.
+    replicates : list of Alignment
+        Itself, then the others that `align` made with `replicates`.
     columns : int
         The length of a row.
     alphabet : str
@@ -51,6 +53,13 @@ class Alignment(Aligned):
     >>> dict(zip(alignment.names, alignment.rows)), alignment.alphabet
     ({'a': 'MKV-LW', 'b': 'MKIELW'}, 'protein')
     """
+
+    others: "list[Alignment]" = field(default_factory=list, compare=False)
+
+    @property
+    def replicates(self) -> "list[Alignment]":
+        """This alignment, then the others that `align` made with `replicates`."""
+        return [self, *self.others]
 
     def write(self, path: str | os.PathLike[str], format: str | None = None, match_columns: str | None = None) -> None:
         """Write the alignment. An existing file is replaced only by a complete one.

@@ -67,6 +67,8 @@ def align_folder(
     ...     profalign.align_folder(folder, pathlib.Path(folder, "aligned"))["aligned"]
     1
     """
+    if options.get("replicates", 1) != 1:
+        raise InputError(f"{folder}: is a folder, and --replicates is for one family")
     started = time.perf_counter()
     shared: Any = {name: value for name, value in options.items() if name in Options.__annotations__}
     scoring, running = split_options(shared)

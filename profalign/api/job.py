@@ -12,18 +12,17 @@ from profalign.api.alignment import Alignment
 from profalign.api.arrange import arrange
 from profalign.api.inputs import Inputs
 from profalign.api.spelling import Spelling
+from profalign.api.stretches import stretch_entries
 from profalign.core.layout import Ints, Layout
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.core.version import __version__
-from profalign.formats.names import listed
 from profalign.scoring.defaults import objective_for
 from profalign.scoring.plm_defaults import mode_warnings
 from profalign.scoring.rules import unit_warnings
 from profalign.stages import confidence, pipeline
 from profalign.stages.pipeline import Prepared
 from profalign.stages.progressive import Workplace
-from profalign.stages.strangers import find_strangers
 
 REPORT_VERSION = 1
 
@@ -76,7 +75,12 @@ class Job:
         inputs, running = self.inputs, self.running
         is_in_order = np.array_equal(layout.members, self.members)  # a copy of a huge layout is worth avoiding
         as_given = layout if is_in_order else layout.part(np.argsort(layout.members)[self.members])
-        result = Alignment(inputs.names, [], {"score": score, **entries}, originals=inputs.originals)
+        result = Alignment(
+            inputs.names,
+            [],
+            {"score": score, **entries, **stretch_entries(self, prepared, layout)},
+            originals=inputs.originals,
+        )
         result.weights, sequences = prepared.objective.weights[self.members], inputs.sequences
         if self._wants_confidence(prepared):
             sequences = self._add_confidence(result, prepared, layout.in_member_order())
@@ -120,18 +124,21 @@ class Job:
         objective = pipeline.prepare(family, scoring, Workplace(self.runner)).objective
         return objective.score(replace(layout, members=np.argsort(input_rows)))
 
-    def name_strangers(self, prepared: Prepared, layout: Layout) -> None:
-        rows = np.sort(self.input_rows[find_strangers(prepared.survey, layout)])
-        if names := [self.inputs.names[row] for row in rows]:
-            fate = "are set beside them, unaligned" if prepared.survey.group_count > 1 else "may be aligned by chance"
-            self.inputs.notes["unrelated"] = names
-            self.inputs.warnings.append(
-                f"these sequences share nothing that can be detected with the others, and {fate}: {listed(names)}"
-            )
+    def _typed_span(self, row: int, first: int, end: int) -> tuple[int, int]:
+        """The first and last typed letters, counted from 1, of a slice of a row's aligned letters."""
+        if self.running.codon:
+            first, end = (len(self.inputs.sequences[row][: 3 * codons].replace("-", "")) for codons in (first, end))
+        if self.noncoding:
+            return self.noncoding.position(row, first + 1), self.noncoding.position(row, end)
+        return first + 1, end
 
     def _wants_confidence(self, prepared: Prepared) -> bool:
         if self.running.confidence is None and not self.running.filters:
-            return objective_for(prepared.scoring, self.family) == "posterior"
+            return (
+                prepared.scoring.budgets.chains > 0
+                if prepared.evolved
+                else objective_for(prepared.scoring, self.family) == "posterior"
+            )
         return bool(self.running.confidence) or self.running.filters
 
     def _add_confidence(self, result: Alignment, prepared: Prepared, layout: Layout) -> list[str]:
@@ -157,7 +164,7 @@ class Job:
             report["unmasked_score"] = report["score"]
         if self.running.trim is not None:
             report["untrimmed_score"] = report["score"]
-            kept = filters.trim(result, self.running.trim, (report | self.inputs.notes).get("no_homolog", []))
+            kept = filters.trim(result, self.running.trim, report.get("no_homolog", []))
             coding_columns = None if coding_columns is None else np.intersect1d(kept, coding_columns)
         scored = result.rows if coding_columns is None else filters.in_columns(rows, coding_columns)
         report["score"] = self.score_again(prepared, self.spelling.sequences(scored), self.spelling.layout(scored))

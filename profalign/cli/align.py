@@ -27,6 +27,8 @@ EXAMPLES = {
 @click.option("--tree-out", metavar="FILE", help="Write the guide tree.")
 @click.option("--rounds", type=int, metavar="N", help="Rounds of refinement; by default the mode's budget.")
 @click.option("--polish/--no-polish", default=None, help=f"Solve blocks exactly at the end; by default in {POLISHING}.")
+@click.option("--min-probability", type=float, metavar="P", help="Leave unaligned each pair that is less likely.")
+@click.option("--replicates", type=int, metavar="N", help="Write N plausible alignments: to OUT, OUT.2 and so on.")
 @flags.method
 @flags.space
 @flags.seed
@@ -40,6 +42,8 @@ def align(source: str, **given: Any) -> int:
     """
     if given["scheduler"] is not None:
         _log_only_our_own_lines()
+    if given["replicates"] is None:
+        del given["replicates"]
     if os.path.isdir(source):
         return _align_folder(source, given)
     needs_tree = given["tree_out"] is not None or given["html"] is not None
@@ -64,8 +68,8 @@ def _align_folder(folder: str, given: dict[str, Any]) -> int:
     output, quiet = given.pop("output"), given.pop("quiet")
     if output == "-":
         raise profalign.InputError(f"{folder}: is a folder, so -o must name the folder for its alignments")
-    for name in ("tree", "tree_out", "html", "checkpoint"):
-        if given.pop(name) is not None:
+    for name in ("tree", "tree_out", "html", "checkpoint", "replicates"):
+        if given.pop(name, None) is not None:
             raise profalign.InputError(f"{folder}: is a folder, and --{name.replace('_', '-')} is for one family")
     distances = given.pop("distances", None)
     tables = {} if distances is None else {"distances": distances}

@@ -79,6 +79,11 @@ common = _together(running, writing, scoring)
 method = choice("--method", options.METHODS, "How gaps are counted; only exact gives proofs.", "exact")
 space = choice("--space", options.SPACES, "Memory for a merge; auto turns linear for long ones.", "auto")
 seed = click.option(
-    "--seed", type=int, default=0, show_default=True, metavar="N", help="For the random splits of refinement."
+    "--seed",
+    type=int,
+    default=0,
+    show_default=True,
+    metavar="N",
+    help="For refinement and for replicates.",
 )
 adjust_direction = click.option("--adjust-direction", is_flag=True, help="Turn reverse-complemented DNA.")

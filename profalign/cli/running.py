@@ -7,9 +7,11 @@ from typing import Any
 from profalign.api.alignment import Alignment
 from profalign.cli.process import say
 from profalign.cli.progress import display
+from profalign.cli.replicates import replicate_paths
 from profalign.cli.summary import summary
 from profalign.cli.warning import Warner
 from profalign.core.errors import InputError
+from profalign.core.options import MOST_REPLICATES, check_number
 from profalign.formats import check_writable
 from profalign.formats.files.limits import check_identity_rows
 from profalign.formats.files.output import atomic_writer, check_destination
@@ -48,6 +50,7 @@ def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any
     paths, format, quiet = check_destinations(flags), flags.pop("format"), flags.pop("quiet")
     if flags["match_columns"] and choose_format(paths["output"], format) not in WITH_MATCH_COLUMNS:
         raise InputError("--match-columns is for A2M and A3M; add --format a3m, or name the output .a2m or .a3m")
+    others = _replicate_paths(paths, sources, format, flags.get("replicates", 1))
     inputs = [load(source) for source in sources]
     _check_names([name for records in inputs for name in records.names], paths, format, flags.get("safe_names", False))
     if "html" in paths or choose_format(paths["output"], format) == "stockholm":
@@ -58,6 +61,8 @@ def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any
     with display(quiet) as progress:
         result = call(*inputs, **flags, progress=progress, on_warning=warner.early, lazy_rows="html" not in paths)
     result.write(paths["output"], format)
+    for path, replicate in zip(others, result.others):
+        replicate.write(path, format)
     if "tree_out" in paths:
         from profalign.formats.safe_names import refusal_warnings
 
@@ -79,6 +84,17 @@ def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any
             say("names were changed; --report FILE lists each with its header")
         say(summary(result.report))
     return result
+
+
+def _replicate_paths(paths: dict[str, str], sources: list[str], format: str | None, count: int) -> list[str]:
+    check_number("replicates", count, 1, MOST_REPLICATES, whole=True)
+    others = replicate_paths(paths["output"], choose_format(paths["output"], format), count)
+    taken = {os.path.realpath(path) for path in (*sources, *paths.values()) if path != paths["output"]}
+    for path in others:
+        check_destination(path)
+        if path != paths["output"] and os.path.realpath(path) in taken:
+            raise InputError(f"{path}: a replicate would replace this file; choose another name with -o")
+    return others
 
 
 def _check_names(names: list[str], paths: dict[str, str], format: str | None, will_be_safe: bool) -> None:

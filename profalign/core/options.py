@@ -24,6 +24,7 @@ PRUNINGS = ("both", "dominance", "bound", "none")
 BUILT_IN = "built-in"  # a report's name for the model in the package
 COSTS = ("gap_open", "gap_extend", "terminal_open", "terminal_extend")
 MOST_GIVEN_CLADES = 1000  # posteriors take time and memory in the square of this
+MOST_REPLICATES = 1000
 LARGEST_COST = 1e9  # keeps every table far from single precision's limit
 
 
@@ -138,8 +139,12 @@ class Scoring:
         for name in COSTS:
             check_number(name, getattr(self, name), 0, LARGEST_COST)
         check_number("clades", self.clades, 1, MOST_GIVEN_CLADES, whole=True)
-        if self.relatedness == "close" and (self.matrix is not None or self.objective not in (None, "context", "evolution")):
-            raise InputError("--relatedness close: has scores of its own, which are for --objective context or evolution")
+        if self.relatedness == "close" and (
+            self.matrix is not None or self.objective not in (None, "context", "evolution")
+        ):
+            raise InputError(
+                "--relatedness close: has scores of its own, which are for --objective context or evolution"
+            )
         for name in ("plm_model", "plm_head"):
             if getattr(self, name) is not None and not self.budgets.embeds:
                 raise InputError(f"{flag(name)} needs --mode plm")

@@ -9,13 +9,15 @@ from profalign.core.frozen import frozen
 from profalign.core.tree import Tree
 from profalign.evolution.joining import ABSENT, compared_and_differing, join_neighbours
 from profalign.evolution.substitution import Substitution
-from profalign.overlap.assembly import Joiner
 from profalign.exact.compile.arrays import Bytes2, Flags2, Floats, Floats2, Indices, Ints
+from profalign.overlap.assembly import Joiner
 
 RATE_SHAPE = 1.2  # of the gamma distribution of rates that distances are corrected for
 SATURATED = 0.95  # of the differences between unrelated rows; no distance is read past this
 PRIOR_SITES = 4.0  # of unrelated letters, so that rows which share next to nothing are far apart
 NEIGHBOURS = 3  # sites to each side; a whole codon, so that its positions' own rates cancel
+MOST_BRIDGES = 0.15  # of the rows; with more, the whole ones are the family and the others its fragments
+WHOLE_GROUP = 0.9  # the share of its pairs that are related, which reads along a gene do not reach
 FARTHEST_JOIN = 1.2  # substitutions a site; the rough alignment may have missed what the two groups share
 LEAST_DIFFERENCE = 0.01  # in the variances, so that no distance is taken for certain
 
@@ -46,7 +48,14 @@ class Differences:
         stretch = (1 - saturation) ** (-1 / RATE_SHAPE)
         variances = (saturation + LEAST_DIFFERENCE) / (compared + 1) * stretch**2 / (1 - saturation)
         np.fill_diagonal(variances, 0.0)
-        return cls(family, table, compared, 1 - differing / np.maximum(compared, 1), RATE_SHAPE * by_chance * (stretch - 1), variances)
+        return cls(
+            family,
+            table,
+            compared,
+            1 - differing / np.maximum(compared, 1),
+            RATE_SHAPE * by_chance * (stretch - 1),
+            variances,
+        )
 
     def known(self) -> Flags2:
         """Whether two rows share enough to give a distance."""
@@ -65,6 +74,18 @@ class Differences:
     def groups(self) -> Ints:
         """Rows of different groups are not related, even through others."""
         return components(self.related())
+
+    def bridges(self) -> tuple[Ints, list[Ints]]:
+        """The few rows that alone join groups which are whole in themselves, if there are such; and those groups."""
+        related, nothing = self.related(), (np.zeros(0, np.int64), list[Ints]())
+        joins_all = related.all(axis=1)
+        others = np.flatnonzero(~joins_all)
+        if not 0 < np.count_nonzero(joins_all) <= max(1, MOST_BRIDGES * len(related)):
+            return nothing
+        labels = components(related[np.ix_(others, others)])
+        parts = [others[labels == label] for label in range(labels.max(initial=-1) + 1)]
+        are_families = all(len(part) > 1 and related[np.ix_(part, part)].mean() >= WHOLE_GROUP for part in parts)
+        return (np.flatnonzero(joins_all), parts) if len(parts) > 1 and are_families else nothing
 
     def low_identity(self) -> float:
         """That nine in ten related pairs reach."""

@@ -52,9 +52,7 @@ class _Candidates(NamedTuple):
 class History:
     """With the seed 0 each choice is the likeliest, and not drawn."""
 
-    def __init__(
-        self, family: Family, tree: Tree, parameters: Parameters, seed: int, poll: Callable[[], None]
-    ) -> None:
+    def __init__(self, family: Family, tree: Tree, parameters: Parameters, seed: int, poll: Callable[[], None]) -> None:
         self.family, self.tree, self.parameters, self._poll = family, tree, parameters, poll
         self._random = _state_of(seed)
         self._neighbours: list[list[int]] = [[] for _ in tree.lengths]
@@ -76,7 +74,9 @@ class History:
         self._steps[u, v] = self._steps[v, u] = step_of(length)
 
     def _chance_of_rates_and_letters(self) -> np.ndarray:
-        return np.outer(self.parameters.rate_shares, self.parameters.substitution.frequencies).astype(np.float32).ravel()
+        return (
+            np.outer(self.parameters.rate_shares, self.parameters.substitution.frequencies).astype(np.float32).ravel()
+        )
 
     def reseed(self, seed: int) -> None:
         self._random = _state_of(seed)
@@ -85,14 +85,14 @@ class History:
         """From the leaves up, near a rough alignment of the same rows."""
         waiting: dict[int, _Candidates] = {}
         for node, pair in enumerate(self.tree.children.tolist(), self.tree.leaves):
-            a, b = (waiting.pop(k, None) or self._leaf(k, sketch.row(k).astype(np.int64)) for k in pair)
+            a, b = (waiting.pop(k) if k in waiting else self._leaf(k, sketch.row(k).astype(np.int64)) for k in pair)
             is_top = node == len(self.tree.lengths) - 1
             step = self._steps[self._top] if is_top else step_of(sum(LENGTHS[self._steps[k, node]] for k in pair))
             band = _band(a.places, b.places, FIRST_CELLS // (2 * min(len(a.places), len(b.places)) + 2) + REACH)
             drawn = _with_long_runs(self._draw(a, b, step, band), CARRIED_WIDTH * sketch.width)
             path, a_kept, b_kept = self._settle(a, b, drawn)
             if is_top:
-                self._link(*pair, path)
+                self._link(a.node, b.node, path)
                 return
             for child in pair:
                 self._send(child, node)
@@ -122,7 +122,11 @@ class History:
     def _tour(self) -> Iterator[tuple[int, int, bool]]:
         """Depth first: each branch on the way out, and on the way back. So every message that is read is up to date."""
         first, second = self._top
-        stack = [(second, first, False), *((first, k, True) for k in self._others(first, second)), (first, second, True)]
+        stack = [
+            (second, first, False),
+            *((first, k, True) for k in self._others(first, second)),
+            (first, second, True),
+        ]
         while stack:
             u, v, is_arriving = stack.pop()
             yield u, v, is_arriving
@@ -163,7 +167,9 @@ class History:
 
     def _ancestor(self, node: int, neighbours: list[int], moves: Tiny, places: Ints) -> _Candidates:
         (first, second), (in_first, in_second) = neighbours, sides.positions(moves)
-        odds = messages.combined(self._messages[first, node], in_first, self._messages[second, node], in_second, self._prior)
+        odds = messages.combined(
+            self._messages[first, node], in_first, self._messages[second, node], in_second, self._prior
+        )
         to_first, to_second = (LENGTHS[self._steps[node, other]] + ALWAYS for other in neighbours)
         return _Candidates(node, neighbours, moves, Side(odds, *sides.runs_of(moves, to_second / to_first)), places)
 

@@ -54,5 +54,7 @@ def refitted(indels: Indels, paths: list[Tiny], lengths: list[float]) -> Indels:
     gaps = in_class.sum(axis=0) + PRIOR_GAPS * USUAL.shares
     letters = (in_class * inner[:, None]).sum(axis=0) + PRIOR_GAPS * USUAL.shares / (1 - USUAL.extends)
     by_indels = 4 * rate * sum(lengths)  # each branch has two ends, and two directions
-    ragged = (max(len(overhangs) - by_indels, 0) / TYPICAL_SPREAD + PRIOR_ENDS * USUAL.ragged) / (4 * len(paths) + PRIOR_ENDS)
+    ragged = (max(len(overhangs) - by_indels, 0) / TYPICAL_SPREAD + PRIOR_ENDS * USUAL.ragged) / (
+        4 * len(paths) + PRIOR_ENDS
+    )
     return Indels(rate, gaps / gaps.sum(), 1 - gaps / letters, ragged)

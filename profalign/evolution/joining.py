@@ -48,7 +48,9 @@ def join_neighbours(distances: Floats2, variances: Floats2) -> tuple[Ints2, Floa
         sums[first] = 0.0
         for k in range(left):
             if k != first and k != second:
-                joined = share * (distances[first, k] - to_first) + (1 - share) * (distances[second, k] - apart + to_first)
+                joined = share * (distances[first, k] - to_first) + (1 - share) * (
+                    distances[second, k] - apart + to_first
+                )
                 spread = share * variances[first, k] + (1 - share) * (variances[second, k] - share * variance)
                 sums[k] += joined - distances[first, k] - distances[second, k]
                 sums[first] += joined

@@ -16,7 +16,7 @@ class Samples(NamedTuple):
 
     def has_homolog(self) -> Floats:
         """For each letter, the chance that it has one."""
-        return sum((np.bincount(own)[own] > 1).astype(float) for own in self.columns) / len(self.columns)
+        return np.mean([np.bincount(own)[own] > 1 for own in self.columns], axis=0)
 
     def even_threshold(self, start: Ints) -> float:
         """The probability above which there are as many letter pairs as a sample has, among some pairs of rows."""

@@ -25,7 +25,11 @@ class Side(NamedTuple):
 @entry
 def runs_of(moves: Tiny, odds_of_first: float) -> tuple[Floats, Ints, Ints]:
     """A side's last three fields. `odds_of_first` are those of having a run of the first neighbour's."""
-    keep, run_start, within = np.ones(len(moves) + 1), np.empty(len(moves) + 1, np.int64), np.empty(len(moves) + 1, np.int64)
+    keep, run_start, within = (
+        np.ones(len(moves) + 1),
+        np.empty(len(moves) + 1, np.int64),
+        np.empty(len(moves) + 1, np.int64),
+    )
     run_start[0] = within[0] = start = NO_RUN
     for i in range(len(moves)):
         run_start[i + 1] = within[i + 1] = NO_RUN
@@ -42,7 +46,12 @@ def runs_of(moves: Tiny, odds_of_first: float) -> tuple[Floats, Ints, Ints]:
 @entry
 def positions(moves: Tiny) -> tuple[Ints, Ints]:
     """For each move, its letter in the first and in the second sequence, or else that sequence's length."""
-    in_first, in_second, first_length, second_length = np.empty(len(moves), np.int64), np.empty(len(moves), np.int64), 0, 0
+    in_first, in_second, first_length, second_length = (
+        np.empty(len(moves), np.int64),
+        np.empty(len(moves), np.int64),
+        0,
+        0,
+    )
     for move in moves:
         first_length, second_length = first_length + (move & FIRST), second_length + (move >> 1)
     i = j = 0

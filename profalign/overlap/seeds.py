@@ -14,6 +14,7 @@ UNKNOWN = 31  # the code of N and X, which match nothing, and do not count towar
 CODE_BITS = 5
 MOST_HITS = 12  # for one word; a commoner one lies in a repeat, or in a motif that all relatives have
 MOST_SEGMENTS = 4096
+MOST_JUMPS = 16  # of one query
 LOOK_BACK = 48  # segments, in chaining
 DROP = 7.0  # nats below its best at which an extension stops: five or more mismatches in a row
 SURE_SEGMENT = 30.0  # nats; no other seed is tried within so good a segment
@@ -60,6 +61,39 @@ def overlaps(coded: Coded, queries: Ints, targets: Ints, word: int) -> Floats2:
             _measure(query, target, segments, _chain(coded, segments, scores, count), found[pair])
             found[pair, SCORE] = _best_total(scores, count)
     return found
+
+
+@entry
+def jumps(coded: Coded, queries: Ints, target: int, word: int, shortest: int) -> Ints2:
+    """[jumps, 4] where a query's chain skips many of the target's letters: as `overlap/jumps.py` describes them.
+
+    The query's own letters between the two segments are a jump in the target.
+    """
+    found, count = np.empty((2 * MOST_JUMPS * len(queries), 4), np.int64), 0
+    segments, scores = np.empty((MOST_SEGMENTS, PREVIOUS + 1), np.int64), np.empty((MOST_SEGMENTS, 2))
+    index, whole = _index(coded, np.arange(target, target + 1), word), _letters(coded, target)
+    for member in queries:
+        query, room = _letters(coded, member), count + 2 * MOST_JUMPS
+        reached = np.zeros(len(query) + len(whole), np.int32)
+        size = _find_segments(coded, query, whole, index, reached, segments, scores)
+        later = _chain(coded, segments, scores, size) if size else -1
+        while later >= 0 and segments[later, PREVIOUS] >= 0 and count + 2 <= room:
+            earlier = segments[later, PREVIOUS]
+            end, first = segments[earlier, END], segments[later, FIRST]
+            skipped = segments[later, SHIFT] - segments[earlier, SHIFT]
+            if skipped >= shortest:
+                count = _note_jump(found, count, member, min(end, first), max(end, first), skipped)
+            if skipped >= shortest and first - end >= shortest:
+                end, first = end + segments[earlier, SHIFT], first + segments[later, SHIFT]
+                count = _note_jump(found, count, target, end, first, first - end - skipped)
+            later = earlier
+    return found[:count]
+
+
+@inlined
+def _note_jump(found: Ints2, count: int, member: int, first: int, last: int, length: int) -> int:
+    found[count, 0], found[count, 1], found[count, 2], found[count, 3] = member, first, last, length
+    return count + 1
 
 
 @entry

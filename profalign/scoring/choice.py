@@ -44,7 +44,9 @@ def is_left_open(scoring: Scoring) -> bool:
 
 def for_sketch(scoring: Scoring) -> Scoring:
     """The options of the rough alignment that the objective `evolution` starts from. Costs are not meant for that."""
-    return replace(scoring, **dict.fromkeys(COSTS)) if scoring.objective == "evolution" else scoring
+    if scoring.objective != "evolution":
+        return scoring
+    return replace(scoring, gap_open=None, gap_extend=None, terminal_open=None, terminal_extend=None)
 
 
 def may_evolve(scoring: Scoring, family: Family, relatedness: str) -> bool:

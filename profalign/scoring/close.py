@@ -4,7 +4,9 @@ The context model is fitted to remote pairs, so under it even unrelated letters 
 Under these scores a chance alignment loses at any length, and one event is one gap.
 """
 
-from dataclasses import replace
+import math
+from dataclasses import field, replace
+from typing import Self
 
 import numpy as np
 
@@ -13,12 +15,14 @@ from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.merge.group import Letters
 from profalign.model.matrices import Matrix, load_matrix
-from profalign.scoring.schemes import MatrixScheme, tilt
+from profalign.overlap.jumps import long_jumps
+from profalign.scoring.schemes import MatrixScheme
 
 BLOSUM_UNIT = np.log(2) / 2
 # Log-odds at 80% identity, with half of the changes being transitions.
 MATCH, TRANSITION, TRANSVERSION = np.log(0.8 * 4), np.log(0.1 * 4), np.log(0.05 * 4)
 BASES = {"A": "A", "C": "C", "G": "G", "T": "T", "R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
+JUMP_MARGIN = 3  # slots, since a segment ends only about where its exon does
 TILT = 0.01  # the share by which opening is cheaper at a row's end than at its start
 
 
@@ -39,8 +43,24 @@ def log_odds(alphabet: Alphabet) -> Matrix:
 
 @frozen
 class CloseScheme(MatrixScheme):
+    jumps: dict[bytes, list[list[int]]] = field(default_factory=dict)  # by sequence, as `long_jumps` gives them
+
+    def for_family(self, family: Family) -> Self:
+        """Where a row's words show a long gap, the whole of it costs about the logarithm of its length."""
+        jumps: dict[bytes, list[list[int]]] = {}
+        for member, *jump in long_jumps(family).tolist():
+            jumps.setdefault(family.sequence(member).tobytes(), []).append(jump)
+        return replace(self, jumps=jumps)
+
     def letters(self, family: Family) -> Letters:
         """Where a gap could lie anywhere in a repeat, the tilt takes it to the right edge, in every row."""
+        slots = family.lengths + 1
+        along = np.arange(slots.sum()) - np.repeat(family.start[:-1] + np.arange(len(family)), slots)
         letters = super().letters(replace(family, partial=None))
-        letters.gap_costs[:, 0] *= tilt(family, TILT)
+        letters.gap_costs[:, 0] *= 1 - along * np.repeat(TILT / slots, slots)
+        for row in range(len(family)) if self.jumps else ():
+            extension = letters.gap_costs[family.start[row] + row : family.start[row + 1] + row, 1]
+            for first, last, length in self.jumps.get(family.sequence(row).tobytes(), ()):
+                near = slice(max(first - JUMP_MARGIN, 1), last + JUMP_MARGIN + 1)
+                extension[near] = np.minimum(extension[near], math.log(length) / length)
         return letters

@@ -5,21 +5,22 @@ are scored otherwise. The copies of a tandem repeat cannot be told apart, so the
 right edge. And where stretches without a homolog would make the alignment huge, they pair with each other.
 """
 
-from dataclasses import field, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from profalign.core.alphabet import GapCosts
+from profalign.core.alphabet import ASCII, GapCosts
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import ranges
+from profalign.core.mixing import mixed
 from profalign.evolution.samples import Samples
-from profalign.exact.compile.arrays import Bytes, Flags, Floats, Floats2, Ints, Ints2
+from profalign.exact.compile.arrays import Bytes, Flags, Floats, Indices, Ints, Ints2
 from profalign.exact.merge.group import Letters
-from profalign.model.posterior.anchors import Sparse, from_entries, row_numbers
+from profalign.model.posterior.anchors import Sparse, from_entries, product, row_numbers, transpose
 from profalign.model.posterior.support import SupportTerm
-from profalign.scoring.schemes import costs_by_slot
+from profalign.scoring.schemes import MatrixScheme, costs_by_slot
 
 # The threshold follows the one above which there are as many pairs as a sample has. It is lower, since not all those
 # pairs fit one alignment. Chosen on simulated families, for the true length and for a recall that equals the precision.
@@ -37,36 +38,34 @@ MOST_APART = 20_000  # letters of such stretches that get columns of their own
 
 
 @frozen
-class ExpectedScheme:
+class ExpectedScheme(MatrixScheme):
     """It reads the sequences of the family that it was made for, in any order and number, and no others."""
 
     kinds: Bytes  # [letters]
     start: Ints
     member_of_text: dict[bytes, int]
-    costs: GapCosts
-    matrix: Floats2
 
     @classmethod
-    def of(cls, family: Family, samples: Samples, costs: GapCosts) -> Self:
+    def of_samples(cls, family: Family, samples: Samples, costs: GapCosts) -> Self:
         member_of_text = {family.sequence(member).tobytes(): member for member in range(len(family))}
         threshold = min(max(EVEN_SHARE * samples.even_threshold(family.start), LEAST_THRESHOLD), MOST_THRESHOLD)
         matrix = np.full((3, 3), -threshold)
         matrix[REPEATED, ORDINARY] = matrix[ORDINARY, REPEATED] = matrix[PACKED, PACKED] = FREE_PAIR
         matrix[REPEATED, REPEATED] = REPEAT_PAIR
-        return cls(kinds_of_letters(family, samples), family.start, member_of_text, costs, matrix)
+        return cls(
+            matrix, np.zeros(ASCII, np.uint8), costs, kinds_of_letters(family, samples), family.start, member_of_text
+        )
 
     def support(self, samples: Samples, weights: Floats | None = None) -> "SampledSupport":
         return SampledSupport(samples, self.kinds != ORDINARY, self.start, weights)
-
-    @property
-    def features(self) -> int:
-        return len(self.matrix)
 
     def letters(self, family: Family) -> Letters:
         members = np.array([self.member_of_text[family.sequence(k).tobytes()] for k in range(len(family))], np.int64)
         kinds = self.kinds[ranges(self.start, members)]
         costs = costs_by_slot(self.costs, replace(family, partial=None))
-        costs[np.arange(len(kinds)) + np.repeat(range(len(family)), family.lengths), 0] += REPEAT_OPENING * (kinds == REPEATED)
+        costs[np.arange(len(kinds)) + np.repeat(range(len(family)), family.lengths), 0] += REPEAT_OPENING * (
+            kinds == REPEATED
+        )
         return Letters(family.start, kinds, np.zeros((len(kinds), 0), np.float32), costs)
 
 
@@ -79,12 +78,12 @@ class SampledSupport(SupportTerm):
         weights = np.full(count, 1 / count) if weights is None else weights
         profile = np.zeros(letters, np.uint64)
         for columns in samples.columns:
-            profile = _mixed(profile + columns.astype(np.uint64))
+            profile = mixed(profile + columns.astype(np.uint64))
         profile[is_silent] = 0
         keys, first, row_of_letter = np.unique(profile, return_index=True, return_inverse=True)
         first = first[keys != 0]
         rows = np.flatnonzero(keys != 0).astype(np.int32)
-        marks, members = _mixed(rows.astype(np.uint64)), []
+        marks, members = mixed(rows.astype(np.uint64)), []
         for columns in samples.columns[:, first]:
             sums = np.zeros(columns.max(initial=0) + 1, np.uint64)
             np.add.at(sums, columns, marks)
@@ -94,16 +93,15 @@ class SampledSupport(SupportTerm):
         shares = np.bincount(entry, np.repeat(weights, len(rows)), len(entries)).astype(float)
         self.anchors, self.clades, self.sureness = len(anchors), 0, 0.0
         self._start, self._anchor_of_letter = start, row_of_letter.astype(np.int32)
-        self._vectors = from_entries((entries >> 32).astype(np.int32), entries.astype(np.int32), np.sqrt(shares), len(keys))
+        self._vectors = from_entries(
+            (entries >> 32).astype(np.int32), entries.astype(np.int32), np.sqrt(shares), len(keys)
+        )
         self._squares = np.bincount(row_numbers(self._vectors), self._vectors.values**2, len(keys))
 
-
-def _mixed(keys: np.ndarray) -> np.ndarray:
-    """SplitMix64's finaliser (Steele et al. 2014)."""
-    keys = keys + np.uint64(0x9E3779B97F4A7C15)
-    keys = (keys ^ keys >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    keys = (keys ^ keys >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return keys ^ keys >> np.uint64(31)
+    def probabilities(self) -> tuple[Sparse, Indices]:
+        """Between kinds of letter; and each letter's kind."""
+        kinds = len(self._vectors.start) - 1
+        return product(self._vectors, transpose(self._vectors, self.anchors), kinds), self._anchor_of_letter
 
 
 def kinds_of_letters(family: Family, samples: Samples) -> Bytes:
@@ -123,7 +121,7 @@ def in_repeats(family: Family) -> Flags:
     place = np.arange(len(codes)) - np.repeat(family.start[:-1], family.lengths)
     for unit in range(1, LONGEST_UNIT + 1):
         is_copy = (codes == np.roll(codes, unit)) & (codes < len(alphabet.letters)) & (place >= unit)
-        found[letters_of(long_runs(is_copy, family.start, max(shortest, 2 * unit)) - [unit, 0])] = True
+        found[letters_of(long_runs(is_copy, family.start, max(shortest, 2 * unit)) - np.array([unit, 0]))] = True
     return found
 
 

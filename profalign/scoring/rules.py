@@ -48,7 +48,9 @@ def choose_rules(family: Family, scoring: Scoring, kinship: Kinship = UNMEASURED
     """Under the objective `evolution`, these are the rules of the rough alignment that it starts from."""
     relatedness = relatedness_for(scoring, family, kinship)
     kind = "context" if relatedness == "close" else defaults.objective_for(scoring, family)
-    model = _model(family, scoring) if needs_model or (kind not in ("sp", "genome") and relatedness == "remote") else None
+    model = (
+        _model(family, scoring) if needs_model or (kind not in ("sp", "genome") and relatedness == "remote") else None
+    )
     source = {"model": os.fspath(scoring.model or BUILT_IN), "relatedness": relatedness}
     scheme: Scheme
     clade_scheme: Scheme
@@ -60,11 +62,11 @@ def choose_rules(family: Family, scoring: Scoring, kinship: Kinship = UNMEASURED
     elif kind == "genome":
         if not family.alphabet.has_strands:
             raise InputError("--objective genome: it is for DNA or RNA, but this is protein")
-        scheme = clade_scheme = genome_scheme(given_or(GENOME_COSTS, scoring))
+        scheme = clade_scheme = genome_scheme(given_or(GENOME_COSTS, scoring)).for_family(family)
         source = {}
     elif relatedness == "close":
         costs = given_or(family.alphabet.close_costs, scoring)
-        scheme = clade_scheme = close.CloseScheme.of(close.log_odds(family.alphabet), costs, family)
+        scheme = clade_scheme = close.CloseScheme.of(close.log_odds(family.alphabet), costs, family).for_family(family)
     else:
         assert model is not None
         usual = defaults.model_costs("context" if len(family) > defaults.LARGE_FAMILY else kind, family.alphabet)

@@ -30,13 +30,6 @@ def costs_by_slot(usual: GapCosts, family: Family, opening_factors: Floats | flo
     return costs
 
 
-def tilt(family: Family, share: float) -> Floats:
-    """By slot: a factor that falls by that share along each row."""
-    slots = family.lengths + 1
-    along = np.arange(slots.sum()) - np.repeat(family.start[:-1] + np.arange(len(family)), slots)
-    return 1 - along * np.repeat(share / slots, slots)
-
-
 @frozen
 class MatrixScheme:
     """The plain sum of pairs."""

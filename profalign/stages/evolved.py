@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from profalign.core.frozen import frozen
-from profalign.core.options import Scoring
-from profalign.evolution.samples import Samples
-from profalign.exact.compile.arrays import Flags, Floats
 from profalign.core.layout import Layout
 from profalign.core.modes import AUTO
+from profalign.core.options import Scoring
 from profalign.core.runner import Runner
+from profalign.evolution.samples import Samples
+from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Ints2
+from profalign.model.posterior.anchors import Sparse
 from profalign.scoring import expected
 from profalign.scoring.objective import Objective, band_cells
 from profalign.scoring.rules import Rules, choose_rules, given_or
@@ -33,7 +34,34 @@ class Evolved:
     samples: Samples
     guide: Guide  # with the fitted tree
     objective: Objective
-    is_packed: Flags  # [letters] those that share columns with others without being homologous to them
+    scheme: expected.ExpectedScheme
+
+    @property
+    def is_packed(self) -> Flags:
+        """For each letter, whether it may share a column with others without being homologous to them."""
+        return self.scheme.kinds == expected.PACKED
+
+    def groups(self) -> Ints:
+        """For each member. Those of different groups share nothing."""
+        return self.pilot.differences.groups()[self._leaf_of_member()]
+
+    def bridges(self) -> tuple[Ints, list[Ints]]:
+        """As `Differences.bridges`, in members."""
+        (bridges, parts), leaves = self.pilot.differences.bridges(), self._leaf_of_member()
+        return self.pilot.copies.leaders[bridges], [np.flatnonzero(np.isin(leaves, part)) for part in parts]
+
+    def _leaf_of_member(self) -> Ints:
+        return np.searchsorted(self.pilot.copies.leaders, self.pilot.copies.leader)
+
+    def without_homolog(self, layout: Layout) -> Ints2:
+        """The long runs of letters that are packed or alone in their columns. `layout` is in member order."""
+        is_packed = self.is_packed
+        is_alone = np.bincount(layout.places[~is_packed], minlength=layout.width)[layout.places] == 1
+        return expected.long_runs(is_packed | is_alone, layout.start, expected.SHORTEST_STRETCH)
+
+    def probabilities(self, runner: Runner) -> tuple[Sparse, Indices]:
+        """Between kinds of letter; and each letter's kind. Packed letters are all of one."""
+        return expected.SampledSupport(self.several_samples(runner), self.is_packed, self.scheme.start).probabilities()
 
     def confidence(self, layout: Layout, runner: Runner) -> Floats:
         """`layout` is in member order."""
@@ -44,7 +72,9 @@ class Evolved:
         return self.samples if len(self.samples.columns) > 1 else draw_samples(self.pilot, FOR_DOUBT, runner)[0]
 
 
-def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace, is_settled: bool) -> Evolved | None:
+def evolve(
+    survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace, is_settled: bool
+) -> Evolved | None:
     """None if the model does not suit the family, unless that `is_settled`."""
     family, leaders = survey.family, survey.copies.leaders
     if not is_settled and len(leaders) > 2 * SCREENED_ROWS:
@@ -57,11 +87,11 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
         return None
     samples, tree = draw_samples(pilot, scoring.budgets, place.runner)
     costs, weighting = given_or(expected.COSTS, scoring), scoring.weights or "none"
-    scheme = expected.ExpectedScheme.of(family, samples, costs)
+    scheme = expected.ExpectedScheme.of_samples(family, samples, costs)
     parameters = rules.parameters(family) | {"objective": "evolution", "weights": weighting} | costs._asdict()
     weights = guide.weights if weighting == "tree" else np.ones(len(family))
     objective = Objective(family, scheme, weights, scheme.support(samples), parameters)
-    return Evolved(pilot, samples, replace(guide, tree=tree), objective, scheme.kinds == expected.PACKED)
+    return Evolved(pilot, samples, replace(guide, tree=tree, tiers=[guide.whole]), objective, scheme)
 
 
 def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) -> Pilot:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Layout
 from profalign.core.modes import Mode
@@ -16,7 +17,6 @@ from profalign.evolution.samples import Samples, disagreement
 from profalign.evolution.substitution import RATES
 from profalign.exact.compile.arrays import Indices
 from profalign.overlap.copies import Copies
-from profalign.core.family import Family
 
 FIRST_BRANCH = 0.02  # no branch starts shorter; a sweep shortens it quickly
 FITTING_SWEEPS = 2  # of a chain

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from profalign.core.errors import InputError
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Ints, Layout
@@ -12,15 +13,15 @@ from profalign.core.modes import ACCURATE, AUTO
 from profalign.core.options import FilePath, Scoring
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
-from profalign.exact.compile.arrays import Floats
+from profalign.exact.compile.arrays import Floats, Indices
 from profalign.model.context import Model
+from profalign.model.posterior.anchors import Sparse
 from profalign.model.posterior.clades import Posteriors
 from profalign.overlap.copies import Copies
 from profalign.scoring import defaults
+from profalign.scoring.choice import for_sketch, may_evolve, relatedness_for
 from profalign.scoring.objective import Objective
 from profalign.scoring.rules import Rules, choose_rules
-from profalign.core.errors import InputError
-from profalign.scoring.choice import for_sketch, may_evolve, relatedness_for
 from profalign.stages import budgets, suitability
 from profalign.stages.budgets import Limits
 from profalign.stages.checkpoint import Checkpoint, fingerprint
@@ -223,6 +224,33 @@ def confidence_of_letters(prepared: Prepared, layout: Layout, runner: Runner) ->
         return _evidence_for_confidence(prepare(window, scoring, Workplace(alone)), alone)[1].posteriors
 
     return windowed_confidence(prepared.family, layout, posteriors_of, runner)
+
+
+def with_likely_pairs_only(prepared: Prepared, drafts: list[Draft], least: float, runner: Runner) -> list[Draft]:
+    from profalign.stages.unlikely import with_letters_apart, without_unlikely_pairs
+
+    probabilities, results = _pair_probabilities(prepared, runner), []
+    for draft in drafts:
+        layout = draft.layout.in_member_order()
+        if probabilities:
+            layout = without_unlikely_pairs(layout, *probabilities, least)
+        else:
+            layout = with_letters_apart(layout, confidence_of_letters(prepared, layout, runner) < least)
+        results.append(replace(draft, layout=layout, score=prepared.objective.score(layout)))
+    return results
+
+
+def _pair_probabilities(prepared: Prepared, runner: Runner) -> tuple[Sparse, Indices] | None:
+    """Between kinds of letter, with each letter's kind. None if posteriors between single rows would cost too much."""
+    if prepared.evolved:
+        return prepared.evolved.probabilities(runner)
+    lengths = prepared.family.lengths[prepared.guide.whole]
+    if prepared.rules.is_long or defaults.clade_count(ACCURATE, lengths) < len(lengths):
+        return None
+    if _is_by_clades(prepared) or not prepared.evidence:
+        prepared = replace(prepared, evidence=None, scoring=replace(prepared.scoring, clades=len(lengths)))
+    posteriors = _evidence_for_confidence(prepared, runner)[1].posteriors
+    return posteriors.pairs, posteriors.anchor_of_letter
 
 
 def _evidence_for_confidence(prepared: Prepared, runner: Runner) -> tuple[Model, Evidence]:

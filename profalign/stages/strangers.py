@@ -17,8 +17,6 @@ MOST_STRANGERS = 0.25  # of three or more rows; with more the family is merely r
 def find_strangers(survey: Survey, layout: Layout) -> Ints:
     """Members, with their copies and fragments. `layout` has all of them, in order."""
     family, copies = survey.family, survey.copies
-    if survey.group_count > 1:
-        return np.flatnonzero((survey.groups != np.bincount(survey.groups).argmax()) & (family.lengths > 0))
     if survey.is_linked or len(survey.whole) < 2:
         return np.zeros(0, np.int64)
     matrix = close.log_odds(family.alphabet)

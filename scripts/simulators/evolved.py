@@ -74,7 +74,9 @@ def evolve(kind: Kind, seed: int) -> tuple[dict[str, str], str]:
     tree = random_tree(kind, seed)
     with tempfile.TemporaryDirectory() as scratch:
         if kind.letters == "DAWG":
-            settings = f"Tree = {tree}\nLength = {kind.length}\nLambda = {{{kind.indels}, {kind.indels}}}\nSeed = {seed}"
+            settings = (
+                f"Tree = {tree}\nLength = {kind.length}\nLambda = {{{kind.indels}, {kind.indels}}}\nSeed = {seed}"
+            )
             Path(scratch, "settings").write_text(f"{settings}\n{DAWG_MODEL}")
             text = subprocess.check_output(["dawg", "settings"], cwd=scratch, text=True)
         else:
