@@ -75,12 +75,10 @@ class Job:
         inputs, running = self.inputs, self.running
         is_in_order = np.array_equal(layout.members, self.members)  # a copy of a huge layout is worth avoiding
         as_given = layout if is_in_order else layout.part(np.argsort(layout.members)[self.members])
-        result = Alignment(
-            inputs.names,
-            [],
-            {"score": score, **entries, **stretch_entries(self, prepared, layout)},
-            originals=inputs.originals,
-        )
+        if prepared.evolved:
+            ordered = layout.in_member_order()
+            entries = entries | stretch_entries(prepared.evolved, ordered, self.input_rows, inputs, self._typed_span)
+        result = Alignment(inputs.names, [], {"score": score, **entries}, originals=inputs.originals)
         result.weights, sequences = prepared.objective.weights[self.members], inputs.sequences
         if self._wants_confidence(prepared):
             sequences = self._add_confidence(result, prepared, layout.in_member_order())
@@ -134,11 +132,7 @@ class Job:
 
     def _wants_confidence(self, prepared: Prepared) -> bool:
         if self.running.confidence is None and not self.running.filters:
-            return (
-                prepared.scoring.budgets.chains > 0
-                if prepared.evolved
-                else objective_for(prepared.scoring, self.family) == "posterior"
-            )
+            return objective_for(prepared.scoring, self.family) == "posterior"
         return bool(self.running.confidence) or self.running.filters
 
     def _add_confidence(self, result: Alignment, prepared: Prepared, layout: Layout) -> list[str]:

@@ -1,4 +1,4 @@
-"""Fit the log-odds of two amino acids at each short distance, on SCOPe's domains, for `profalign/model/neighbours.py`."""
+"""Fit the log-odds of two amino acids at each short distance, on SCOPe's domains, for `model/neighbours.py`."""
 
 from pathlib import Path
 
