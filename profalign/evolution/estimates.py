@@ -69,7 +69,8 @@ class Differences:
     def related(self) -> Flags2:
         """Whether two rows share enough to show a relation, or half of a row that is too short for that."""
         halves = np.maximum(self.family.lengths / 2, 1)
-        return self.compared >= np.minimum(np.minimum.outer(halves, halves), self.family.alphabet.fewest_to_relate / 2)
+        enough = np.minimum(np.minimum.outer(halves, halves), self.family.alphabet.fewest_to_relate / 2)
+        return (self.compared >= enough) | np.eye(len(enough), dtype=bool)
 
     def groups(self) -> Ints:
         """Rows of different groups are not related, even through others."""
@@ -89,7 +90,7 @@ class Differences:
 
     def low_identity(self) -> float:
         """That nine in ten related pairs reach."""
-        identities = np.sort(self.identities[self.related()])
+        identities = np.sort(self.identities[np.triu(self.related(), 1)])
         return float(identities[len(identities) // 10]) if len(identities) else 0.0
 
     def tree(self) -> Tree | None:

@@ -28,11 +28,11 @@ class Indels(NamedTuple):
         """`telling` is the shorter sequence's length, over the least that could show a relation."""
         unrelated = UNRELATED_IF_SHORT + (UNRELATED - UNRELATED_IF_SHORT) * min(telling, 1.0)
         chance = min(self.rate * (length + ALWAYS), MOST_FREQUENT)
-        return Gaps(chance * self.shares * (1 - self.extends), self.extends, self.ragged, math.exp(unrelated))
+        return Gaps(chance * self.shares * (1 - self.extends), self.extends, 1 - 2 * chance, self.ragged, math.exp(unrelated))
 
 
 # Lengths that follow a power law with exponent 1.7, as real ones do (Cartwright 2009).
-USUAL = Indels(0.04, np.array([0.72, 0.26, 0.02]), np.array([0.35, 0.88, 0.99]), 0.05)
+USUAL = Indels(0.04, np.array([0.72, 0.26, 0.02]), np.array([0.35, 0.88, 0.999]), 0.05)
 TYPICAL_SPREAD = 4.0  # the sum of the overhangs' weights over their lengths, for each unit of `ragged`
 
 

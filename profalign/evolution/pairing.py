@@ -29,6 +29,7 @@ class Gaps(NamedTuple):
 
     opens: Floats  # [GAP_CLASSES] the weight of a gap of one letter
     extends: Floats  # [GAP_CLASSES]
+    no_gap: float  # the chance of going on to a match
     ragged: float  # the weight of an overhang that is no indel, as where reading stopped
     unrelated: float  # the weight of having no match
 
@@ -149,6 +150,7 @@ def _forward_row(
     cells, offset, first, end = table.cells, table.offset[i], table.band.low[i], table.band.high[i]
     o0, o1, o2 = gaps.opens[0], gaps.opens[1], gaps.opens[2]
     e0, e1, e2 = gaps.extends[0], gaps.extends[1], gaps.extends[2]
+    matching = factor * gaps.no_gap
     # What leads on from boundary j - 1, also by skipping runs; and the same at the start of the present run.
     diagonal = above[first - 1, 4] if first > table.band.low[i - 1] else 0.0
     left = y0 = y1 = y2 = held_diagonal = held_left = held0 = held1 = held2 = largest = ending = 0.0
@@ -158,7 +160,7 @@ def _forward_row(
             keep = b.keep[j]
             if b.run_start[j] == j - 1 or b.within[j] == j - 1:
                 held_diagonal, held_left, held0, held1, held2 = diagonal, left, y0, y1, y2
-            match = (diagonal + start * ends.before[j - 1]) * (factor * keep * odds[j - 1])
+            match = (diagonal + start * ends.before[j - 1]) * (matching * keep * odds[j - 1])
             left *= keep
             y0, y1, y2 = left * o0 + y0 * (keep * e0), left * o1 + y1 * (keep * e1), left * o2 + y2 * (keep * e2)
         opened, diagonal = above[j, MATCH], above[j, 4]
