@@ -17,6 +17,7 @@ class Mode(NamedTuple):
     close_refinement: float = math.inf  # as a share of the cost of aligning, since close relatives gain little
     sure_posteriors: float = math.inf  # a family whose posteriors are surer than this is not refined
     polishes: bool = False
+    close_rows: int = 100  # with more, a close family keeps plain scores, which are as good there and far quicker
     chains: int = 0  # of sampled histories, at most; with none, only the likeliest history is used
     sweeps: int = 8  # of each chain
     doubt_for_a_chain: float = 0.008  # one is run for each such share of the pairs on which two histories disagree
@@ -33,6 +34,7 @@ AUTO = Mode(
     refinement=1.5e7,
     close_refinement=0.5,
     sure_posteriors=0.6,  # nine tenths of what splits gain on SABmark and OXBench is in less sure families
+    close_rows=300,
     chains=3,
     swept_letters=2e6,
 )
@@ -45,6 +47,7 @@ ACCURATE = Mode(
     folds_rna=True,
     refinement=1e8,
     polishes=True,
+    close_rows=2000,
     chains=8,
     sweeps=12,
     doubt_for_a_chain=0.002,

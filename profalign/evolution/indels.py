@@ -12,7 +12,7 @@ from profalign.exact.compile.arrays import Floats, Tiny
 ALWAYS = 0.01  # is added to each branch's length, since errors and isoforms need no time
 # The weight of sharing nothing, as a logarithm: for rows too short to show a relation, and for any others, whose best
 # chance alignment it must outweigh.
-UNRELATED_IF_SHORT, UNRELATED = -12.0, -3.0
+UNRELATED_IF_SHORT, UNRELATED = -12.0, float(__import__("os").environ.get("UN",-3.0))
 # What the usual values are worth beside the family's own counts: in gaps, and in ends of branches.
 PRIOR_GAPS, PRIOR_ENDS = 10.0, 8.0
 MOST_FREQUENT = 0.1  # gaps at a site on one branch, in each direction

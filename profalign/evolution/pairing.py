@@ -192,7 +192,7 @@ def _is_drawn(weight: float, total: float, best: float, random: Words) -> bool:
 def _trace(a: Side, b: Side, gaps: Gaps, a_ends: _Ends, b_ends: _Ends, table: _Table, random: Words) -> Tiny:
     m, n = len(a.keep) - 1, len(b.keep) - 1
     path = np.empty(m + n, np.int8)
-    i, j = _last_match(np.log(gaps.unrelated) + _freedom(a) + _freedom(b), b_ends, table, random)
+    i, j = _last_match(gaps.unrelated, b_ends, table, random)
     at = _overhang(a, FIRST, i, m, path, _overhang(b, SECOND, j, n, path, m + n))
     state = MATCH if i > 0 else OPENING
     while state != OPENING:
@@ -211,19 +211,10 @@ def _trace(a: Side, b: Side, gaps: Gaps, a_ends: _Ends, b_ends: _Ends, table: _T
 
 
 @inlined
-def _freedom(side: Side) -> float:
-    """The logarithm of the summed weights of all the sequences that the ancestor may have."""
-    total = 0.0
-    for start in side.run_start:
-        total += 0.0 if start == NO_RUN else np.log1p(side.keep[start + 1])
-    return total
-
-
-@inlined
 def _last_match(unrelated: float, b_ends: _Ends, table: _Table, random: Words) -> tuple[int, int]:
-    """Or (0, 0), for none. `unrelated` is the logarithm of that choice's weight."""
+    """Or (0, 0), for none, which has the weight `unrelated`."""
     top, row, column = table.scale[len(table.scale) - 1], 0, 0
-    total = best = np.exp(min(unrelated - top, -np.log(FLOOR)))
+    total = best = unrelated * np.exp(-top)
     scale, factor = top, 1.0
     for i in range(len(table.scale) - 1, 0, -1):
         if table.scale[i] != scale:

@@ -50,8 +50,9 @@ def for_sketch(scoring: Scoring) -> Scoring:
 
 
 def may_evolve(scoring: Scoring, family: Family, relatedness: str) -> bool:
-    """Whether the options leave the model of evolution to be tried. Given costs are meant for other scores."""
-    if scoring.objective or scoring.matrix is not None or any(getattr(scoring, name) is not None for name in COSTS):
+    """Whether the options leave the model of evolution to be tried. Costs and bands are meant for other scores."""
+    has_costs = any(getattr(scoring, name) is not None for name in COSTS)
+    if scoring.objective or scoring.matrix is not None or has_costs or scoring.bands is not None:
         return False
     asks_for_posteriors = scoring.budgets.embeds or scoring.clades is not None
     return is_left_open(scoring) and (relatedness == "close" or not asks_for_posteriors)

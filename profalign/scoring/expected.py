@@ -13,7 +13,7 @@ import numpy as np
 from profalign.core.alphabet import ASCII, GapCosts
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
-from profalign.core.layout import ranges
+from profalign.core.layout import ranges, starts_of
 from profalign.core.mixing import mixed
 from profalign.evolution.samples import Samples
 from profalign.exact.compile.arrays import Bytes, Flags, Floats, Indices, Ints, Ints2
@@ -108,7 +108,9 @@ def kinds_of_letters(family: Family, samples: Samples) -> Bytes:
     is_alone = samples.has_homolog() < 0.5
     columns = samples.columns[0]
     is_repeat = np.bincount(columns, in_repeats(family)) >= REPEAT_SHARE * np.bincount(columns)
-    kinds = np.where(is_repeat[columns] & ~is_alone, REPEATED, ORDINARY).astype(np.uint8)
+    runs, with_homolog = long_runs(is_repeat[columns], family.start, 1), starts_of(~is_alone)
+    kinds = np.full(len(columns), ORDINARY, np.uint8)
+    kinds[letters_of(runs[with_homolog[runs[:, 1]] > with_homolog[runs[:, 0]]])] = REPEATED
     apart = letters_of(long_runs(is_alone, family.start, SHORTEST_STRETCH))
     if len(apart) > MOST_APART:
         kinds[apart] = PACKED

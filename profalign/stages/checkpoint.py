@@ -4,6 +4,7 @@ A stored path is reused wherever it fits. Its proof is reused only if the subtre
 the groups are the very ones that it was proved for, which after an upgrade they may not be. Version 1 has no seals.
 """
 
+import copy
 import hashlib
 import io
 import json
@@ -30,6 +31,7 @@ from profalign.tree.leaves import Leaves
 FORMAT_VERSION = 2
 READABLE_VERSIONS = (1, 2)
 MANIFEST = "checkpoint.json"
+SUBTREE, SKETCH = "subtree", "sketch"  # begin the names of files
 SAMPLED_ROWS = 4
 Merge = tuple[int, int, int]  # node, left, right
 
@@ -48,7 +50,7 @@ def fingerprint(family: Family, scoring: Scoring, method: str, tree: Tree | None
 
 class Checkpoint:
     def __init__(self, folder: FilePath, job: str) -> None:
-        self.folder, self.resumed = Path(folder), 0
+        self.folder, self.resumed, self.prefix = Path(folder), 0, SUBTREE
         manifest = self.folder / MANIFEST
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -79,6 +81,12 @@ class Checkpoint:
     def save_tree(self, tree: Tree) -> None:
         self.write("tree", children=tree.children, lengths=tree.lengths)
 
+    def for_sketch(self) -> "Checkpoint":
+        """For a rough alignment, which has files and a count of its own. It starts from any subtrees that are there."""
+        own = copy.copy(self)
+        own.resumed, own.prefix = 0, SKETCH
+        return own
+
     def for_merges(self, objective: Objective, leaves: Leaves) -> "MergeStore":
         return MergeStore(self, objective, leaves)
 
@@ -105,7 +113,7 @@ class MergeStore:
         self._setting = _digest(objective.scheme, objective.weights, objective.support, _samples(objective), leaves)
         self._widths = dict(enumerate(leaves.widths.tolist()))
         self._seals: dict[int, str] = {}
-        self._prefix = "resumed" if checkpoint.version == 1 else "subtree"
+        self._prefix = "resumed" if checkpoint.version == 1 else checkpoint.prefix
         self._of_version_1: dict[Merge, NDArray] = {}
         if checkpoint.version == 1:
             for file in sorted(checkpoint.folder.glob("subtree-*.npz")):
@@ -114,6 +122,8 @@ class MergeStore:
     def load(self, subtree: Subtree) -> Solved | None:
         """From version 1, whose subtrees were cut otherwise, some of the paths may be missing."""
         stored = self._checkpoint.read(f"{self._prefix}-{subtree.root}")
+        if not stored and self._prefix == SKETCH:
+            stored = self._checkpoint.read(f"{SUBTREE}-{subtree.root}")
         known = _paths_by_merge(stored) or self._of_version_1
         paths = self._fitting(subtree, known)
         found = [path for path in paths if path is not None]

@@ -25,7 +25,6 @@ from profalign.stages.survey import Survey, survey_family
 
 SCREENED_ROWS = 32  # a family of over twice as many is first tried on so many
 FOR_DOUBT = AUTO._replace(chains=1, swept_letters=math.inf)
-SKETCHING = replace(PIPELINE, counts="optimistic")  # the rough alignment only gives distances and bands
 
 
 @frozen
@@ -82,9 +81,12 @@ def evolve(
         own = survey_family(replace(sample, partial=None), scoring)
         if not _suits(_pilot(own, choose_rules(own.family, scoring, own.kinship), None, Workplace(place.runner))):
             return None
-    pilot = _pilot(survey, rules, guide, place)
+    checkpoint = place.checkpoint.for_sketch() if place.checkpoint else None
+    pilot = _pilot(survey, rules, guide, place._replace(method=PIPELINE, checkpoint=checkpoint))
     if not (is_settled or _suits(pilot)):
         return None
+    if place.checkpoint and checkpoint:
+        place.checkpoint.resumed += checkpoint.resumed
     samples, tree = draw_samples(pilot, scoring.budgets, place.runner)
     costs, weighting = given_or(expected.COSTS, scoring), scoring.weights or "none"
     scheme = expected.ExpectedScheme.of_samples(family, samples, costs)
@@ -96,12 +98,12 @@ def evolve(
 
 def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) -> Pilot:
     family = survey.family
-    if guide is None or guide.tree is None:
-        guide = build_guide(survey, rules, place.runner, needs_tree=True)
+    if guide is None or guide.tree is None or rules.weighting != "tree":
+        guide = build_guide(survey, replace(rules, weighting="tree"), place.runner, needs_tree=True)
     assert guide.tree is not None
     cells = band_cells(rules.bands, rules.is_long)
-    rough = Objective(family, rules.clade_scheme, np.ones(len(family)), None, {}, cells)
-    sketch = merge_family(rough, survey, guide, None, place._replace(method=SKETCHING)).layout
+    rough = Objective(family, rules.clade_scheme, guide.weights, None, {}, cells)
+    sketch = merge_family(rough, survey, guide, None, place).layout
     return run_pilot(family, survey.copies, guide.tree, sketch, place.runner)
 
 

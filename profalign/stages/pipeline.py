@@ -114,6 +114,8 @@ def _evolved(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place
         return None
     if not (is_asked or (len(leaders) > 1 and may_evolve(scoring, family, relatedness))):
         return None
+    if not is_asked and relatedness == "close" and len(leaders) > scoring.budgets.close_rows:
+        return None
     is_settled = is_asked or relatedness == "close"
     if not (is_settled or suitability.deserves_a_pilot(family, leaders)):
         return None
@@ -160,6 +162,8 @@ def align(family: Family, scoring: Scoring, plan: Plan, runner: Runner) -> tuple
 
 
 def _merged(prepared: Prepared, place: Workplace) -> Draft:
+    if prepared.evolved:  # the checkpoint has the rough alignment, and what follows it is bounded
+        place = Workplace(place.runner, place.method)
     evidence = prepared.evidence or evidence_for_order(prepared.family, prepared.rules, prepared.guide, place)
     return merge_family(prepared.objective, prepared.survey, prepared.guide, evidence, place)
 

@@ -16,8 +16,8 @@ from profalign.exact.compile.arrays import Ints
 from profalign.model.neighbours import dependence
 from profalign.overlap.overlaps import Finder
 
-MOST_ROWS, MOST_LETTERS, LONGEST = 2000, 1_000_000, 5000  # of the distinct sequences
-LIMITS = f"it takes up to {MOST_ROWS:,} distinct sequences of up to {LONGEST:,} letters, and {MOST_LETTERS:,} in all"
+MOST_ROWS, MOST_CELLS, LONGEST = 2000, 6e8, 5000  # of the distinct sequences; cells are their squared lengths
+LIMITS = f"it takes up to {MOST_ROWS:,} distinct sequences of up to {LONGEST:,} letters, fewer if they are long"
 ASKED_ROWS, SEARCHED_ROWS, READ_ROWS = 8, 200, 48
 NEAR_RELATIVE, NEAR_SHARE = 60.0, 0.4  # nats above chance; for short rows, this share of a copy's score
 NATURAL = 0.016  # of `dependence`: nine in ten natural families have more, and almost all of independent sites less
@@ -25,7 +25,7 @@ MOST_PATCHINESS, PATCHINESS_ERROR = 0.18, 1.5  # the second over the root of the
 
 
 def is_affordable(lengths: Ints) -> bool:
-    return bool(len(lengths) <= MOST_ROWS and lengths.sum() <= MOST_LETTERS and lengths.max() <= LONGEST)
+    return bool(len(lengths) <= MOST_ROWS and (lengths**2).sum() <= MOST_CELLS and lengths.max() <= LONGEST)
 
 
 def spread(members: Ints, count: int) -> Ints:
