@@ -71,8 +71,8 @@ def add(
     from profalign.stages import add as stage
 
     with Job(inputs) as job:
-        is_large = len(inputs.names) > scoring.budgets.posterior_rows_in_add
-        if is_large and not scoring.objective and objective_for(scoring, job.family) == "posterior":
+        is_large = len(inputs.names) > scoring.budgets.evidence_rows_in_add
+        if is_large and not scoring.objective and objective_for(scoring, job.family) in ("posterior", "context"):
             inputs.scoring = replace(scoring, objective="context")
         given = job.given_layout(0, keep_empty=True)
         look_ahead(job, given.members)

@@ -1,6 +1,7 @@
 """`profalign.align`."""
 
 import os
+from dataclasses import replace
 from typing import Any, Unpack
 
 from profalign.api.alignment import Alignment
@@ -24,7 +25,7 @@ def align(
     scheduler: Any = None,
     newick: bool = True,
     min_probability: float | None = None,
-    replicates: int = 1,
+    replicates: int | None = None,
     **options: Unpack[Options],
 ) -> Alignment:
     """Align a family: exact merges up a guide tree, then refinement and polishing.
@@ -57,7 +58,7 @@ def align(
         Leave unaligned every pair of letters that is less likely than this to be homologous.
     replicates
         Make so many plausible alignments, from perturbed trees and scores. The result is the usual one, and its
-        `replicates` has them all, itself first. Each report's `agreement` has the share of them that have each column.
+        `replicates` has them all. Each report's `agreement` gives the share of them that have each column.
     **options
         The scoring and running keywords that all calls share; see `profalign.Options`.
 
@@ -89,7 +90,7 @@ def align(
     check_number("seed", seed, 0, 2**63, whole=True)
     check_number("min_probability", min_probability, 0, 1)
     check_number("replicates", replicates, 1, MOST_REPLICATES, whole=True)
-    if replicates > 1 and options.get("trim") is not None:
+    if replicates and options.get("trim") is not None:
         raise InputError("--replicates: columns cannot be compared after --trim; --mask hides doubtful letters too")
     if isinstance(tree, str) and tree == "built" and not os.path.exists(tree):  # as a report's parameters have it
         tree = None
@@ -114,7 +115,7 @@ def align(
         parameters |= {name: value for name, value in given.items() if value is not None}
         whole_tree = draft.whole_tree() if newick or inputs.running.order == "tree" else None
         drafts = [draft]
-        if replicates > 1:
+        if replicates:
             from profalign.stages.replicates import other_drafts
 
             drafts += other_drafts(prepared, plan, replicates, job.runner)
@@ -122,9 +123,9 @@ def align(
         if min_probability:
             drafts = pipeline.with_likely_pairs_only(prepared, drafts, min_probability, job.runner)
         results = [job.result(prepared, one.layout, one.score, one.entries(), parameters, whole_tree) for one in drafts]
-    if replicates > 1:
+    if replicates:
         from profalign.api.agreement import add_agreement
 
         add_agreement(results)
-        results[0].others = results[1:]
+        return replace(results[0], replicates=results)
     return results[0]

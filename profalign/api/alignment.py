@@ -38,7 +38,7 @@ class Alignment(Aligned):
     weights : numpy.ndarray or None
         Of the rows in the score, where a call made the alignment.
     replicates : list of Alignment
-        Itself, then the others that `align` made with `replicates`.
+        After `align` with `replicates`: all of them, starting with one that equals this. Otherwise empty.
     columns : int
         The length of a row.
     alphabet : str
@@ -54,12 +54,7 @@ class Alignment(Aligned):
     ({'a': 'MKV-LW', 'b': 'MKIELW'}, 'protein')
     """
 
-    others: "list[Alignment]" = field(default_factory=list, compare=False)
-
-    @property
-    def replicates(self) -> "list[Alignment]":
-        """This alignment, then the others that `align` made with `replicates`."""
-        return [self, *self.others]
+    replicates: "list[Alignment]" = field(default_factory=list, compare=False)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None, match_columns: str | None = None) -> None:
         """Write the alignment. An existing file is replaced only by a complete one.

@@ -67,7 +67,7 @@ def align_folder(
     ...     profalign.align_folder(folder, pathlib.Path(folder, "aligned"))["aligned"]
     1
     """
-    if options.get("replicates", 1) != 1:
+    if options.get("replicates") is not None:
         raise InputError(f"{folder}: is a folder, and --replicates is for one family")
     started = time.perf_counter()
     shared: Any = {name: value for name, value in options.items() if name in Options.__annotations__}

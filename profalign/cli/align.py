@@ -42,8 +42,6 @@ def align(source: str, **given: Any) -> int:
     """
     if given["scheduler"] is not None:
         _log_only_our_own_lines()
-    if given["replicates"] is None:
-        del given["replicates"]
     if os.path.isdir(source):
         return _align_folder(source, given)
     needs_tree = given["tree_out"] is not None or given["html"] is not None
@@ -69,7 +67,7 @@ def _align_folder(folder: str, given: dict[str, Any]) -> int:
     if output == "-":
         raise profalign.InputError(f"{folder}: is a folder, so -o must name the folder for its alignments")
     for name in ("tree", "tree_out", "html", "checkpoint", "replicates"):
-        if given.pop(name, None) is not None:
+        if given.pop(name) is not None:
             raise profalign.InputError(f"{folder}: is a folder, and --{name.replace('_', '-')} is for one family")
     distances = given.pop("distances", None)
     tables = {} if distances is None else {"distances": distances}

@@ -50,7 +50,7 @@ def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any
     paths, format, quiet = check_destinations(flags), flags.pop("format"), flags.pop("quiet")
     if flags["match_columns"] and choose_format(paths["output"], format) not in WITH_MATCH_COLUMNS:
         raise InputError("--match-columns is for A2M and A3M; add --format a3m, or name the output .a2m or .a3m")
-    others = _replicate_paths(paths, sources, format, flags.get("replicates", 1))
+    others = _replicate_paths(paths, sources, format, flags.get("replicates") or 1)
     inputs = [load(source) for source in sources]
     _check_names([name for records in inputs for name in records.names], paths, format, flags.get("safe_names", False))
     if "html" in paths or choose_format(paths["output"], format) == "stockholm":
@@ -61,7 +61,7 @@ def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any
     with display(quiet) as progress:
         result = call(*inputs, **flags, progress=progress, on_warning=warner.early, lazy_rows="html" not in paths)
     result.write(paths["output"], format)
-    for path, replicate in zip(others, result.others):
+    for path, replicate in zip(others, result.replicates[1:]):
         replicate.write(path, format)
     if "tree_out" in paths:
         from profalign.formats.safe_names import refusal_warnings

@@ -10,9 +10,8 @@ from profalign.evolution.pairing import Gaps
 from profalign.exact.compile.arrays import Floats, Tiny
 
 ALWAYS = 0.01  # is added to each branch's length, since errors and isoforms need no time
-# The weight of sharing nothing, as a logarithm: for rows too short to show a relation, and for any others, whose best
-# chance alignment it must outweigh.
-UNRELATED_IF_SHORT, UNRELATED = -12.0, float(__import__("os").environ.get("UN",-3.0))
+# The weight of sharing nothing, as a logarithm: for rows too short to show a relation, and for any others.
+UNRELATED_IF_SHORT, UNRELATED = -12.0, -3.0
 # What the usual values are worth beside the family's own counts: in gaps, and in ends of branches.
 PRIOR_GAPS, PRIOR_ENDS = 10.0, 8.0
 MOST_FREQUENT = 0.1  # gaps at a site on one branch, in each direction
@@ -28,7 +27,9 @@ class Indels(NamedTuple):
         """`telling` is the shorter sequence's length, over the least that could show a relation."""
         unrelated = UNRELATED_IF_SHORT + (UNRELATED - UNRELATED_IF_SHORT) * min(telling, 1.0)
         chance = min(self.rate * (length + ALWAYS), MOST_FREQUENT)
-        return Gaps(chance * self.shares * (1 - self.extends), self.extends, 1 - 2 * chance, self.ragged, math.exp(unrelated))
+        return Gaps(
+            chance * self.shares * (1 - self.extends), self.extends, 1 - 2 * chance, self.ragged, math.exp(unrelated)
+        )
 
 
 # Lengths that follow a power law with exponent 1.7, as real ones do (Cartwright 2009).

@@ -14,6 +14,7 @@ from profalign.evolution.samples import Samples
 from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Ints2
 from profalign.model.posterior.anchors import Sparse
 from profalign.scoring import expected
+from profalign.scoring.close import CloseScheme
 from profalign.scoring.objective import Objective, band_cells
 from profalign.scoring.rules import Rules, choose_rules, given_or
 from profalign.stages import suitability
@@ -24,6 +25,8 @@ from profalign.stages.progressive import PIPELINE, Workplace
 from profalign.stages.survey import Survey, survey_family
 
 SCREENED_ROWS = 32  # a family of over twice as many is first tried on so many
+LARGE_GROUP = 0.2  # of the rows; a smaller one in a remote family may only have been missed
+OVERLAPPING_PAIRS = 0.75
 FOR_DOUBT = AUTO._replace(chains=1, swept_letters=math.inf)
 
 
@@ -71,19 +74,20 @@ class Evolved:
         return self.samples if len(self.samples.columns) > 1 else draw_samples(self.pilot, FOR_DOUBT, runner)[0]
 
 
-def evolve(
-    survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace, is_settled: bool
-) -> Evolved | None:
-    """None if the model does not suit the family, unless that `is_settled`."""
+def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace) -> Evolved | None:
+    """None if the model does not suit the family, and was not asked for."""
     family, leaders = survey.family, survey.copies.leaders
-    if not is_settled and len(leaders) > 2 * SCREENED_ROWS:
+    is_asked, is_close = scoring.objective == "evolution", isinstance(rules.scheme, CloseScheme)
+    if not (is_asked or is_close) and len(leaders) > 2 * SCREENED_ROWS:
         sample = family.take(suitability.spread(leaders, SCREENED_ROWS))
         own = survey_family(replace(sample, partial=None), scoring)
-        if not _suits(_pilot(own, choose_rules(own.family, scoring, own.kinship), None, Workplace(place.runner))):
+        if not _suits(
+            _pilot(own, choose_rules(own.family, scoring, own.kinship), None, Workplace(place.runner)), False
+        ):
             return None
     checkpoint = place.checkpoint.for_sketch() if place.checkpoint else None
     pilot = _pilot(survey, rules, guide, place._replace(method=PIPELINE, checkpoint=checkpoint))
-    if not (is_settled or _suits(pilot)):
+    if not (is_asked or _suits(pilot, is_close)):
         return None
     if place.checkpoint and checkpoint:
         place.checkpoint.resumed += checkpoint.resumed
@@ -107,10 +111,12 @@ def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) 
     return run_pilot(family, survey.copies, guide.tree, sketch, place.runner)
 
 
-def _suits(pilot: Pilot) -> bool:
-    """Groups that share nothing settle it, since no other objective would leave them apart."""
+def _suits(pilot: Pilot, is_close: bool) -> bool:
+    """Groups that share nothing settle it, since no other objective would tell them apart."""
     found = pilot.differences
     sizes = np.sort(np.bincount(found.groups()))
-    if len(sizes) > 1 and sizes[-2] >= max(2, len(found.compared) / 5):
+    if len(sizes) > 1 and sizes[-2] >= (1 if is_close else max(2, LARGE_GROUP * sizes.sum())):
         return True
+    if is_close:  # reads along a gene have no tree to speak of, and plain scores place their ends better
+        return bool(found.related().mean() >= OVERLAPPING_PAIRS or len(found.bridges()[0]))
     return suitability.fits(pilot.family, found.low_identity(), *pilot.patchiness)

@@ -19,7 +19,7 @@ from profalign.model.posterior.anchors import Sparse
 from profalign.model.posterior.clades import Posteriors
 from profalign.overlap.copies import Copies
 from profalign.scoring import defaults
-from profalign.scoring.choice import for_sketch, may_evolve, relatedness_for
+from profalign.scoring.choice import for_sketch
 from profalign.scoring.objective import Objective
 from profalign.scoring.rules import Rules, choose_rules
 from profalign.stages import budgets, suitability
@@ -107,21 +107,16 @@ def prepare(
 
 def _evolved(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace) -> "Evolved | None":
     family, leaders = survey.family, survey.copies.leaders
-    is_asked, relatedness = scoring.objective == "evolution", relatedness_for(scoring, family, survey.kinship)
-    if not suitability.is_affordable(family.lengths[leaders]):
-        if is_asked:
+    if len(leaders) < 2:
+        return None
+    if scoring.objective == "evolution":
+        if not suitability.is_affordable(family.lengths[leaders]):
             raise InputError(f"--objective evolution: {suitability.LIMITS}")
-        return None
-    if not (is_asked or (len(leaders) > 1 and may_evolve(scoring, family, relatedness))):
-        return None
-    if not is_asked and relatedness == "close" and len(leaders) > scoring.budgets.close_rows:
-        return None
-    is_settled = is_asked or relatedness == "close"
-    if not (is_settled or suitability.deserves_a_pilot(family, leaders)):
+    elif not suitability.is_worth_trying(survey, scoring):
         return None
     from profalign.stages.evolved import evolve
 
-    return evolve(survey, rules, guide, scoring, place, is_settled)
+    return evolve(survey, rules, guide, scoring, place)
 
 
 def _language_model(family: Family, scoring: Scoring, runner: Runner) -> "LanguageModel | None":

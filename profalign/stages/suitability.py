@@ -12,9 +12,12 @@ import numpy as np
 
 from profalign.core.distinct import distinct
 from profalign.core.family import Family
+from profalign.core.options import Scoring
 from profalign.exact.compile.arrays import Ints
 from profalign.model.neighbours import dependence
 from profalign.overlap.overlaps import Finder
+from profalign.scoring.choice import may_evolve, relatedness_for
+from profalign.stages.survey import Survey
 
 MOST_ROWS, MOST_CELLS, LONGEST = 2000, 6e8, 5000  # of the distinct sequences; cells are their squared lengths
 LIMITS = f"it takes up to {MOST_ROWS:,} distinct sequences of up to {LONGEST:,} letters, fewer if they are long"
@@ -32,7 +35,17 @@ def spread(members: Ints, count: int) -> Ints:
     return members[distinct(np.linspace(0, len(members) - 1, count).round().astype(np.int64))]
 
 
-def deserves_a_pilot(family: Family, members: Ints) -> bool:
+def is_worth_trying(survey: Survey, scoring: Scoring) -> bool:
+    family, leaders = survey.family, survey.copies.leaders
+    relatedness = relatedness_for(scoring, family, survey.kinship)
+    if not (may_evolve(scoring, family, relatedness) and is_affordable(family.lengths[leaders])):
+        return False
+    return (
+        len(leaders) <= scoring.budgets.close_rows if relatedness == "close" else _has_near_relatives(family, leaders)
+    )
+
+
+def _has_near_relatives(family: Family, members: Ints) -> bool:
     """The typical row must have a near relative. Among natural proteins nearly every two rows must be such."""
     asked, searched = spread(members, ASKED_ROWS), spread(members, SEARCHED_ROWS)
     is_natural = not family.alphabet.has_strands and dependence(family.take(spread(members, READ_ROWS))) > NATURAL

@@ -57,7 +57,8 @@ def reports(folder):
     output = {"trim": 0.1, "mask": 0.1, "order": "tree", "safe_names": True}
     yield profalign.align(PEPTIDES, checkpoint=folder / "checkpoint", **output).report
     yield profalign.align(["ATGAAAGTTCTG", "ATGAAACTG"], codon=True, adjust_direction=True).report
-    yield profalign.align([*relatives, stranger]).report
+    yield profalign.align([*relatives, stranger], replicates=2).report
+    yield profalign.align([*relatives[:2], gene + stranger, "N" + stranger[1:], stranger[:-1] + "N"]).report
     yield profalign.align([genome, genome[:-9], genome[9:], genome[3000:] + genome[:3000]]).report
     yield profalign.align([*PEPTIDES, ""]).report
     yield profalign.refine(ROWS).report

@@ -26,7 +26,11 @@ def random_tree(draw, leaves):
 
 
 @pytest.mark.parametrize("table_cells", [8_000_000, 3000])
-@pytest.mark.parametrize("options", [{}, {"method": "optimistic"}, {"objective": "sp"}], ids=str)
+@pytest.mark.parametrize(
+    "options",
+    [{"objective": "context"}, {"objective": "context", "method": "optimistic"}, {"objective": "sp"}],
+    ids=str,
+)
 def test_a_batch_equals_single_merges_to_the_bit(options, table_cells, monkeypatch):
     family = naive.random_family(random.Random(2), 200, 50)
     family += [family[3], family[4][5:30], ""]

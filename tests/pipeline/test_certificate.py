@@ -23,6 +23,7 @@ from profalign.scoring.objective import Objective
 from profalign.stages import pipeline
 from profalign.view.certificate import certificate
 
+BY_CONTEXT = {"mode": "fast", "relatedness": "remote"}
 THOROUGH = Method(pruning="dominance", cap=100_000)
 
 
@@ -56,7 +57,7 @@ def assert_none_can_be_beaten(report, merges):
         own = [merge for merge in merges if merge[0].parameters == counts["parameters"] and merge[3].proved]
         assert len(own) >= counts["merges_proved"]
         for objective, a, b, merged in own:
-            assert (objective.support is not None) == (counts["parameters"]["objective"] == "posterior")
+            assert (objective.support is not None) == (counts["parameters"]["objective"] in ("posterior", "evolution"))
             assert objective.scheme.costs == tuple(counts["parameters"][name] for name in COSTS)
             assert objective.merge(a, b, THOROUGH, Runner()).score <= merged.score + 1e-9 * abs(merged.score) + 1e-9
 
@@ -64,11 +65,18 @@ def assert_none_can_be_beaten(report, merges):
 @pytest.mark.parametrize("count", [10, 100, 300])
 @pytest.mark.parametrize("mode", ["auto", "fast"])
 def test_no_proved_merge_of_align_can_be_beaten(count, mode, made):
-    report = profalign.align(family_of(count), mode=mode, threads=1).report
+    report = profalign.align(family_of(count), mode=mode, relatedness="remote", threads=1).report
     assert set(report["merges_by_objective"]) == (
         {"context"} if mode == "fast" else {"posterior"} if count == 10 else {"context", "posterior"}
     )
     assert report["merges_proved"] > 0.9 * report["merges"] and len(made) >= report["merges"]
+    assert_none_can_be_beaten(report, made)
+
+
+@pytest.mark.parametrize("mode", ["auto", "fast"])
+def test_no_proved_merge_under_sampled_histories_can_be_beaten(mode, made):
+    report = profalign.align(family_of(30), mode=mode, objective="evolution", rounds=1, threads=1).report
+    assert set(report["merges_by_objective"]) == {"evolution"} and report["merges_proved"] == report["merges"]
     assert_none_can_be_beaten(report, made)
 
 
@@ -118,6 +126,7 @@ def as_flags(parameters):
         (70, "ACDEFGHIKLMNPQRSTVWY", "--gap-open 2 --no-polish --rounds 0"),
         (8, "ACGT", "--codon --adjust-direction"),
         (8, "ACGT", "--objective sp"),
+        (12, "ACGT", "--objective evolution --weights tree --min-probability 0.6"),
     ],
 )
 def test_a_reports_parameters_as_flags_reproduce_the_run(count, letters, flags, tmp_path):
@@ -136,25 +145,25 @@ def test_a_reports_parameters_as_flags_reproduce_the_run(count, letters, flags, 
 @pytest.mark.parametrize("upgrade", ["costs", "model"])
 def test_a_checkpoint_from_before_an_upgrade_replays_paths_but_no_proofs(upgrade, tmp_path, monkeypatch):
     family = family_of(60)
-    before = profalign.align(family, mode="fast", checkpoint=tmp_path).report
-    assert profalign.align(family, mode="fast", checkpoint=tmp_path).report["merges_proved"] == before["merges_proved"]
+    before = profalign.align(family, **BY_CONTEXT, checkpoint=tmp_path).report
+    assert profalign.align(family, **BY_CONTEXT, checkpoint=tmp_path).report["merges_proved"] == before["merges_proved"]
     model, costs = rules_module.built_in_model("protein"), PROTEIN.context_costs
     if upgrade == "costs":
         monkeypatch.setattr(rules_module.defaults, "model_costs", lambda *_: costs._replace(gap_open=2.5))
     else:
         monkeypatch.setattr(rules_module, "built_in_model", lambda *_: replace(model, matrix=model.matrix * 1.5))
-    after = profalign.align(family, mode="fast", checkpoint=tmp_path)
+    after = profalign.align(family, **BY_CONTEXT, checkpoint=tmp_path)
     assert (after.report["merges_resumed"], after.report["merges_proved"]) == (before["merges"], 0)
-    assert after.report["score"] == pytest.approx(profalign.score(after, mode="fast")["score"])
+    assert after.report["score"] == pytest.approx(profalign.score(after, **BY_CONTEXT)["score"])
 
 
 def test_a_stored_path_that_does_not_fit_is_solved_again(tmp_path):
     family = family_of(60)
-    whole = profalign.align(family, mode="fast", checkpoint=tmp_path)
+    whole = profalign.align(family, **BY_CONTEXT, checkpoint=tmp_path)
     victim = min(tmp_path.glob("subtree-*"))
     stored = dict(np.load(victim))
     np.savez(victim, **stored | {"moves": np.ones_like(stored["moves"])})
-    again = profalign.align(family, mode="fast", checkpoint=tmp_path)
+    again = profalign.align(family, **BY_CONTEXT, checkpoint=tmp_path)
     assert again.rows == whole.rows and again.report["merges_resumed"] < whole.report["merges"]
 
 

@@ -66,7 +66,7 @@ def test_keep_length_lists_what_it_drops():
     given = {"a": "MKVLAEG-HWDERTPLKCYF", "b": "MRVLSEG-HWDEKTPIKCYF"}
     result = profalign.add(given, {"new": "MKVLAEGHWDEGGGGRTPLKCYF"}, keep_length=True, matrix="BLOSUM62")
     assert result.rows == [*given.values(), given["a"]]
-    assert result.report["dropped"] == [{"sequence": "new", "position": 12, "letters": "GGGG"}]
+    assert result.report["dropped"] == [{"sequence": "new", "row": 2, "position": 12, "letters": "GGGG"}]
     assert "dropped 4 letters" in result.report["warnings"][0]
 
 

@@ -49,7 +49,7 @@ def test_the_result_is_the_same_in_any_order_and_on_any_threads():
 
 def test_a_proof_in_a_band_is_not_counted_as_whole():
     sequences = texts(relatives(Evolver(1), 4, 2400))
-    banded, whole = (profalign.align(sequences, bands=bands, rounds=0).report for bands in (None, False))
+    banded, whole = (profalign.align(sequences, bands=bands, rounds=0).report for bands in (True, False))
     assert (banded["merges"], banded["merges_proved"], banded["merges_proved_in_band"]) == (3, 0, 3)
     assert (whole["merges"], whole["merges_proved"], whole["merges_proved_in_band"]) == (3, 3, 0)
     assert banded["score"] == pytest.approx(whole["score"])
@@ -85,7 +85,7 @@ def test_add_keeps_the_length_and_lists_what_it_drops(genomes):
     assert result.rows[:2] == [reference, reference]
     assert result.rows[2].count("-" * 3000) == 1
     assert result.rows[3] == "-" * 5000 + reference[5000:5200] + "-" * (len(reference) - 5200)
-    assert result.report["dropped"] == [{"sequence": "inserted", "position": 2001, "letters": "N" * 7}]
+    assert result.report["dropped"] == [{"sequence": "inserted", "row": 1, "position": 2001, "letters": "N" * 7}]
 
 
 def test_add_aligns_the_insertions_too(genomes):

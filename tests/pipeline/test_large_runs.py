@@ -15,16 +15,18 @@ class Killed(Exception):
     pass
 
 
-@pytest.mark.parametrize("mode", ["fast", "auto"])
-def test_a_killed_run_resumes_to_the_same_bytes(tmp_path, mode):
+@pytest.mark.parametrize(("mode", "objective"), [("fast", "context"), ("auto", "posterior"), ("fast", "evolution")])
+def test_a_killed_run_resumes_to_the_same_bytes(tmp_path, mode, objective):
+    options = {"mode": mode, "objective": objective}
+
     def die_halfway(stage, done, total):
         if stage == "merges" and done > total / 2:
             raise Killed
 
     with pytest.raises(Killed):
-        profalign.align(FAMILY, mode=mode, checkpoint=tmp_path, progress=die_halfway, threads=1)
-    next(tmp_path.glob("subtree-*")).write_bytes(b"damaged")
-    resumed, whole = profalign.align(FAMILY, mode=mode, checkpoint=tmp_path), profalign.align(FAMILY, mode=mode)
+        profalign.align(FAMILY, **options, checkpoint=tmp_path, progress=die_halfway, threads=1)
+    next(tmp_path.glob("s*-*.npz")).write_bytes(b"damaged")
+    resumed, whole = profalign.align(FAMILY, **options, checkpoint=tmp_path), profalign.align(FAMILY, **options)
     assert 100 < resumed.report["merges_resumed"] < 300
     assert (resumed.rows, resumed.tree) == (whole.rows, whole.tree)
     assert all(resumed.report[key] == whole.report[key] for key in ("score", "merges", "merges_proved"))

@@ -112,7 +112,8 @@ def test_the_report_of_an_unrefined_alignment_says_so(options):
 
 def test_the_default_mode_tries_few_splits_on_close_relatives():
     family = naive.random_family(random.Random(7), 20, 200, change=0.1)
-    usual, accurate = (profalign.align(family, relatedness="close", mode=mode).report for mode in ("auto", "accurate"))
+    plain = {"objective": "context", "relatedness": "close"}
+    usual, accurate = (profalign.align(family, **plain, mode=mode).report for mode in ("auto", "accurate"))
     assert 0 < splits_merges(usual) < 10 < splits_merges(accurate)
 
 

@@ -21,6 +21,12 @@ PEERS = {
 }
 MAFFT_AUTO = "mafft --auto {in} > {out}"
 GINSI = "mafft --anysymbol --globalpair --maxiterate 1000 {in} > {out}"
+PRANK = "prank -d={in} -o={out} +F -once && mv {out}.best.fas {out}"
+
+
+def unaligning_mafft(level: float) -> str:
+    shifts = f"--allowshift --unalignlevel {level}" if level else ""
+    return f"mafft --anysymbol --globalpair {shifts} {{in}} > {{out}}"
 
 
 def installed_peers() -> list[str]:
