@@ -50,7 +50,7 @@ def solve(
     """The best path, or at a limit the best one known.
 
     `watch` is called several times a second, always on the calling thread, and may raise. `workers` make the
-    heuristic's tables and shifts, and do not change the result.
+    heuristic's tables and shifts, and share IDDP's wide levels. They do not change the result.
     """
     if method.algorithm in FRONTIER_SEARCHES and problem.model is not GapModel.LINEAR:
         raise ValueError(f"{method.algorithm} search takes linear gaps only")

@@ -29,6 +29,7 @@ from profalign.exact.lattice.space.states import (
 FREED = -1  # as a count of references
 SMALLEST_TABLE = 16
 BEAM_BINS = 512
+WIDE = FINISHED + 1  # a further reason to return: a level has begun that is worth sharing among threads
 
 # `margin` is the estimate less the threshold. `skips` says that `parent` is an earlier relay.
 NODE = record(**STATE_FIELDS, next="i4", parent="i4", references="i4", level="i4", margin="f4", skips="i4")
@@ -47,6 +48,9 @@ CURSOR = record(
     expanded="i8",
     visits="i8",
     work="i8",
+    work_before_level="i8",
+    last_level_work="i8",
+    wide_level="i8",  # if not 0, a level is wide when the one before took so much work
 )
 
 
@@ -60,12 +64,14 @@ class Levels(NamedTuple):
 
 @tight_entry
 def expand_levels(lattice: Lattice, heuristic: Heuristic, work: Workspace, levels: Levels, until: int) -> int:
-    """Go on until only the last level is left, the work done is `until`, or the pool may overflow."""
+    """Go on until only the last level is left, the work done is `until`, the pool may overflow, or WIDE."""
     cursor, nodes, buckets = levels.cursor[0], levels.nodes, levels.buckets
     low = high = NONE
     while cursor.level < cursor.last_level and cursor.open:
         if cursor.bucket == NONE:
             _begin_level(lattice.axes, levels)
+            if 0 < cursor.wide_level <= cursor.last_level_work:
+                return WIDE
         table = cursor.level % (len(lattice.axes) + 1) * cursor.table_size
         for bucket in range(cursor.bucket, cursor.table_size):
             while buckets[table + bucket] != NONE:
@@ -84,15 +90,15 @@ def expand_levels(lattice: Lattice, heuristic: Heuristic, work: Workspace, level
                 shape = node.first_gaps, node.second_gaps
                 count, _ = successors(lattice, heuristic, work, node.score, shape, cursor.threshold)
                 for place in range(count):
-                    _relax(lattice, work.position, levels, index, work.columns[place])
-                _close(cursor, nodes, index, count)
+                    relax(lattice, work.position, levels, index, work.columns[place])
+                close(cursor, nodes, index, count)
         cursor.level += 1
         cursor.bucket = NONE
     return FINISHED
 
 
 @inlined
-def _close(cursor: Any, nodes: Records, index: int, generated: int) -> None:
+def close(cursor: Any, nodes: Records, index: int, generated: int) -> None:
     cursor.expanded += 1
     cursor.work += 1 + generated
     cursor.peak = max(cursor.peak, cursor.live)
@@ -101,7 +107,7 @@ def _close(cursor: Any, nodes: Records, index: int, generated: int) -> None:
 
 
 @inlined
-def _relax(lattice: Lattice, position: Ints, levels: Levels, parent: int, column: Any) -> None:
+def relax(lattice: Lattice, position: Ints, levels: Levels, parent: int, column: Any) -> None:
     """Open a successor unless it is dominated, and drop the states that it dominates."""
     cursor, nodes, buckets = levels.cursor[0], levels.nodes, levels.buckets
     move = signed(column.move)
@@ -158,6 +164,7 @@ def _release(cursor: Any, nodes: Records, index: int) -> None:
 @inlined
 def _begin_level(axes: Records, levels: Levels) -> None:
     cursor = levels.cursor[0]
+    cursor.last_level_work, cursor.work_before_level = cursor.work - cursor.work_before_level, cursor.work
     if cursor.width:
         _narrow(levels, cursor.level % (len(axes) + 1) * cursor.table_size)
     size = max(cursor.table_size, SMALLEST_TABLE)

@@ -11,10 +11,12 @@ from profalign.exact.lattice.algorithms.levels import (
     CURSOR,
     NODE,
     SMALLEST_TABLE,
+    WIDE,
     Levels,
     expand_levels,
     sparsify,
 )
+from profalign.exact.lattice.algorithms.lookahead import WIDE_LEVEL, Lookahead
 from profalign.exact.lattice.heuristics.heuristic import Heuristic
 from profalign.exact.lattice.heuristics.successors import new_workspace
 from profalign.exact.lattice.space.lattice import OPEN, Lattice, Records, unpack_vertices
@@ -44,6 +46,7 @@ class Sweep:
         )
         self.cursor = self.levels.cursor[0]
         self._first_level = self._spacing = 0
+        self._lookahead = Lookahead(lattice, heuristic, search.workers) if search.workers else None
         search.hold("states", capacity * NODE_BYTES)
 
     def advance(self, threshold: float, most_work: float = math.inf, width: int = 0) -> bool:
@@ -67,6 +70,7 @@ class Sweep:
         root.next, root.parent, root.references, root.margin = NONE, NONE, 1, 0.0
         cursor.threshold, cursor.level, cursor.last_level = threshold, root.level, stop.sum()
         cursor.bucket = cursor.free = NONE
+        cursor.wide_level = WIDE_LEVEL if self._lookahead else 0
         cursor.used = cursor.live = cursor.open = 1
         cursor.table_size = 1  # too small, so the kernel begins by making the real tables
         self.levels.buckets[: SMALLEST_TABLE * (len(stop) + 1)] = NONE
@@ -81,7 +85,7 @@ class Sweep:
         while cursor.work < most_work:
             work, expanded = cursor.work, cursor.expanded
             until = work + self.search.allowance(int(min(portion, most_work - work + 1)))
-            status = expand_levels(self.lattice, self.heuristic, self.work, self.levels, until)
+            status = self._expand(until)
             self.search.spend(cursor.work - work, cursor.expanded - expanded, cursor.peak)
             if status == FINISHED:
                 return True
@@ -89,6 +93,16 @@ class Sweep:
             if status == FULL and not self._grow():
                 self._keep_only_relays()
         return False
+
+    def _expand(self, until: int) -> int:
+        """It returns at the very state at which one call of `expand_levels` would without threads."""
+        cursor, status = self.cursor, WIDE
+        while status == WIDE:
+            if self._lookahead and cursor.bucket != NONE and cursor.last_level_work >= WIDE_LEVEL:
+                status = self._lookahead.expand_level(self.work, self.levels, until)
+            if status in (WIDE, FINISHED):
+                status = expand_levels(self.lattice, self.heuristic, self.work, self.levels, until)
+        return status
 
     def _grow(self) -> bool:
         capacity = len(self.levels.nodes)

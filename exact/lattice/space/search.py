@@ -65,7 +65,7 @@ class Search:
         self._held: dict[str, int] = {}
         self._deadline = time.monotonic() + limits.seconds
         self._watch = watch
-        self._workers = workers
+        self.workers = workers if workers and workers.threads > 1 else None
 
     @property
     def proved(self) -> bool:
@@ -126,7 +126,7 @@ class Search:
         self, task: Callable[["Search", Item], Result], items: Iterable[Item], task_bytes: int
     ) -> list[Result]:
         """For tasks with small results: they need `task_bytes` only while they run."""
-        all_fit = self._workers is None or self._workers.threads * task_bytes <= self.room("task")
+        all_fit = self.workers is None or self.workers.threads * task_bytes <= self.room("task")
         return list(self.in_order(task, items, 0 if all_fit else task_bytes))
 
     def in_order(
@@ -138,7 +138,7 @@ class Search:
         nothing depends on the threads.
         """
         start, stopped, caller = copy.copy(self), threading.Event(), threading.get_ident()
-        start._held, start._workers = dict(self._held), None
+        start._held, start.workers = dict(self._held), None
 
         def watch(_: Search) -> None:
             if stopped.is_set():
@@ -152,7 +152,7 @@ class Search:
             return task(helper, item), helper
 
         waiting, running = deque(items), deque[Future[tuple[Result, Search]]]()
-        workers = self._workers if self._workers and self._workers.threads > 1 else None
+        workers = self.workers
         try:
             while waiting or running:
                 while waiting and workers and (len(running) + 1) * task_bytes <= self.room("task"):
