@@ -5,6 +5,8 @@ bytes that the workers unpickle.
 """
 
 import contextlib
+import gzip
+import io
 import logging
 import operator
 import pickle
@@ -37,7 +39,7 @@ class Cluster:
 
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument of many tasks. Unlike scattered data, it survives a lost worker."""
-        return self._send(pickle.loads, _pickled(value))
+        return self._send(pickle.loads, pickle.dumps(_Packed(value)))
 
     def submit(self, function: Callable[..., Any], shared: Any, *args: Any) -> Future[Any]:
         """`shared` comes from `share`, and is the function's first argument."""
@@ -75,6 +77,25 @@ class Cluster:
                     "the Dask scheduler at %s has no workers; waiting for one to join", self.address
                 )
             was_stalled = is_stalled
+
+
+class _Packed:
+    """Unpickles as the value. Dask copies a task's bytes several times in each process, so they had better be few."""
+
+    def __init__(self, value: Any) -> None:
+        self._value = value
+
+    def __reduce__(self) -> tuple[Any, tuple[bytes]]:
+        import cloudpickle
+
+        packed = io.BytesIO()
+        with gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=1) as file:
+            cloudpickle.dump(self._value, file)
+        return _unpacked, (packed.getvalue(),)
+
+
+def _unpacked(packed: bytes) -> Any:
+    return pickle.load(gzip.GzipFile(fileobj=io.BytesIO(packed)))
 
 
 def _pickled(value: Any) -> bytes:
