@@ -120,7 +120,7 @@ class Wheel(bdist_wheel):
 # `exact/` is installed as `profalign.exact`.
 solvers = ["profalign.exact", *(f"profalign.exact.{name}" for name in find_packages("exact"))]
 setup(
-    packages=find_packages(include=["profalign", "profalign.*"], exclude=solvers) + solvers,
+    packages=find_packages(include=["profalign", "profalign.*"]) + solvers,
     package_dir={"profalign": "profalign", "profalign.exact": "exact"},
     distclass=Package,
     cmdclass={"build": Build, "build_kernels": BuildKernels, "bdist_wheel": Wheel},

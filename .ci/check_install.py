@@ -3,16 +3,19 @@
 No command may import the compiler or write to either folder. With qemu, a CPU without AVX2 is tried too.
 """
 
+import contextlib
 import importlib.metadata
 import os
+import platform
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
 DATA = Path(__file__).resolve().parents[1] / "data"
-PROGRAMS = Path(sys.executable).parent
+PROGRAMS = sysconfig.get_path("scripts")
 WITHOUT_AVX2 = ("qemu-x86_64", "-cpu", "Nehalem")  # the oldest that numpy's wheels run on
 SMALL_FILES = {
     "a.fasta": ">a\nMKVLAEGHWDEKLMNPQ\n>b\nMRLSEG-HWDEKLMNPR\n",
@@ -46,8 +49,8 @@ def require(condition: object, complaint: str) -> None:
 
 def run(command: str, emulator: tuple[str, ...] = ()) -> str:
     program, *words = command.split()
-    whole = [*emulator, sys.executable, "-X", "importtime", PROGRAMS / program, *words]
-    done = subprocess.run(whole, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    whole = [*emulator, sys.executable, "-X", "importtime", shutil.which(program, path=PROGRAMS), *words]
+    done = subprocess.run(whole, capture_output=True, encoding="utf-8", errors="replace", stdin=subprocess.DEVNULL)
     lines = done.stderr.splitlines()
     imported = {line.split("|")[-1].strip() for line in lines if line.startswith("import time:")}
     said = [line for line in lines if not line.startswith("import time:")]
@@ -75,6 +78,8 @@ def check_commands() -> None:
 
 
 def check_without_avx2() -> None:
+    if (sys.platform, platform.machine()) != ("linux", "x86_64"):
+        return
     if not shutil.which(WITHOUT_AVX2[0]):
         print("qemu is not installed, so a CPU without AVX2 was not tried")
         return
@@ -85,16 +90,14 @@ def check_without_avx2() -> None:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        work = shutil.copytree(DATA, Path(scratch, "work"))
-        os.chdir(work)
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(shutil.copytree(DATA, Path(scratch, "work"))):
         for name, text in SMALL_FILES.items():
             Path(name).write_text(text)
         home, cache = Path(scratch, "home"), Path(scratch, "cache")
         home.mkdir(mode=0o555)
         cache.mkdir()
         os.environ.pop("XDG_CACHE_HOME", None)
-        os.environ.update(HOME=str(home), PROFALIGN_CACHE=str(cache))
+        os.environ.update(HOME=str(home), USERPROFILE=str(home), PROFALIGN_CACHE=str(cache))
         check_files()
         check_commands()
         check_without_avx2()

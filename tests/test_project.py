@@ -31,6 +31,10 @@ def test_the_solvers_import_only_numpy_and_numba():
     assert others <= {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
 
 
+def test_the_checkout_needs_no_symbolic_link():
+    assert [path for folder in ("profalign", "exact") for path in (ROOT / folder).rglob("*") if path.is_symlink()] == []
+
+
 def test_simulators_and_shared_measuring_use_only_the_public_interface():
     """Training, and a benchmark of one stage, need what the product's own passes give."""
     paths = [*ROOT.glob("scripts/simulators/*.py"), *ROOT.glob("scripts/benchmark/shared/*.py")]

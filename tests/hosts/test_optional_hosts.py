@@ -72,9 +72,8 @@ def test_augur_align(run, tmp_path, data):
     assert set(one.texts) < set(two.texts)
 
 
-@pytest.mark.skipif(not shutil.which("FastTree"), reason="needs FastTree")
+@pytest.mark.skipif(not (shutil.which("FastTree") and shutil.which("snakemake")), reason="needs both programs")
 def test_the_snakemake_workflow(run, tmp_path, data):
-    pytest.importorskip("snakemake")
     run("snakemake", "--snakefile", data.parent / "docs" / "Snakefile", "--cores", "1", "--config", f"families={data}")
     for family in ("example", "coding"):
         leaves = Phylo.read(tmp_path / "results" / f"{family}.nwk", "newick").get_terminals()
