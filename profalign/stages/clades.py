@@ -50,13 +50,16 @@ def align_clades(family: Family, rules: Rules, guide: Guide, place: Workplace) -
 
 def _roots(family: Family, rules: Rules, guide: Guide, tree: Tree) -> list[int]:
     """Each tier is cut by itself, so that a crowd's outliers do not take the clades that its few long rows need."""
-    if rules.clades and rules.clades < len(guide.tiers):
-        return clade_roots(tree, rules.clades)
+    total = rules.clades
+    if rules.mode.embeds and not total:  # each clade has a row embedded, and those are bounded for the whole family
+        total = defaults.clade_count(rules.mode, family.lengths[guide.whole])
+    if total and total < len(guide.tiers):
+        return clade_roots(tree, total)
     counts = [defaults.clade_count(rules.mode, family.lengths[tier]) for tier in guide.tiers]
     if rules.model and rules.model.second:
         counts = [rna_defaults.clade_count(count, len(tier)) for count, tier in zip(counts, guide.tiers)]
-    if rules.clades:
-        counts = _shared_out(rules.clades, counts, [len(tier) for tier in guide.tiers])
+    if total:
+        counts = _shared_out(total, counts, [len(tier) for tier in guide.tiers])
     tops = last_groups(tree, len(guide.tiers))
     return sorted(root for top, count in zip(tops, counts) for root in clade_roots(tree, count, top))
 

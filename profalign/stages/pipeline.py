@@ -86,6 +86,7 @@ def prepare(
     An objective that `keeps_letters` reads them all now. That suits any job but one pass up a large tree.
     """
     language_model = _language_model(family, scoring, place.runner)
+    place.runner.progress("survey", 0, 1)
     survey = survey_family(family, scoring)
     family, rules = survey.family, choose_rules(family, for_sketch(scoring), survey.kinship)
     guide = build_guide(survey, rules, place.runner, needs_tree, place.checkpoint)

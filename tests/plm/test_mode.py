@@ -98,6 +98,12 @@ def test_a_large_family_embeds_a_bounded_number_of_rows(tiny, embedded):
     assert clades <= len(set(embedded)) == len(embedded) <= plm_defaults.MOST_EMBEDDED_ROWS
 
 
+def test_a_tier_of_long_rows_shares_that_bound(tiny, embedded):
+    family = LARGE + naive.random_family(random.Random(3), 60, 90, change=0.5)
+    clades = profalign.align(family, **tiny).report["parameters"]["clades"]
+    assert clades <= len(embedded) <= plm_defaults.MOST_EMBEDDED_ROWS and any(len(row) > 70 for row in embedded)
+
+
 def test_representatives_are_typical_and_cover_the_clade():
     rows = ["MKVLAG----", "MKVLAG----", "WWWWWW----", "-------HDE", "-------HDE", "MK--------"]
     family, clade = Family.of([row.replace("-", "") for row in rows], "protein"), Layout.from_rows(rows)
