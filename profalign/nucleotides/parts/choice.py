@@ -14,7 +14,7 @@ from profalign.nucleotides.parts.tables import code_of
 
 # In nats, against the standard table. Most genes under another are of animals' mitochondria (2, 5), of other
 # mitochondria and mycoplasmas (4), or of ciliates (6).
-USUAL_TABLES, USUAL_TABLE_COST, RARE_TABLE_COST = (2, 4, 5, 6), 5.0, 8.0
+USUAL_TABLES, USUAL_TABLE_COST, RARE_TABLE_COST = (2, 4, 5, 6), 5.0, 12.0
 OTHER_STRAND_COST = 3.0
 FEWER_STOPS = (("TAA", "TAG"), ("TGA",))  # what the usual tables keep of the standard stop codons
 
