@@ -11,6 +11,7 @@ class Mode(NamedTuple):
     posterior_cells: float
     second_pass_rows: int = 0  # with more rows a second pass doubles the time of posteriors and gains nothing
     folds_rna: bool = False
+    adds_histories: bool = False  # to the posteriors between clades of nucleotides
     embeds: bool = False  # whether the language model reads the family
     evidence_rows_in_add: float = 200  # past this, the given rows already say what posteriors or histories would
     refinement: float = 0.0  # the most work on splits
@@ -44,6 +45,7 @@ ACCURATE = Mode(
     posterior_cells=5e9,
     second_pass_rows=60,
     folds_rna=True,
+    adds_histories=True,
     evidence_rows_in_add=math.inf,
     refinement=1e8,
     polishes=True,

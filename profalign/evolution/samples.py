@@ -14,6 +14,9 @@ GOLDEN_STRIDE = 1597  # a Fibonacci number, whose multiples spread evenly
 class Samples(NamedTuple):
     columns: Indices2  # [samples, letters] a number that a letter shares with its homologs in that sample
 
+    def equal_weights(self) -> Floats:
+        return np.full(len(self.columns), 1 / len(self.columns))
+
     def has_homolog(self) -> Floats:
         """For each letter, the chance that it has one."""
         return np.mean([np.bincount(own)[own] > 1 for own in self.columns], axis=0)

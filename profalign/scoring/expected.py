@@ -14,12 +14,12 @@ from profalign.core.alphabet import ASCII, GapCosts
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import ranges, starts_of
-from profalign.core.mixing import mixed
+from profalign.core.runs import letters_of, long_runs
 from profalign.evolution.samples import Samples
-from profalign.exact.compile.arrays import Bytes, Flags, Floats, Indices, Ints, Ints2
+from profalign.exact.compile.arrays import Bytes, Flags, Floats, Ints
 from profalign.exact.merge.group import Letters
-from profalign.model.posterior.anchors import Sparse, from_entries, product, row_numbers, transpose
 from profalign.model.posterior.support import SupportTerm
+from profalign.scoring.sampled import sampled_support
 from profalign.scoring.schemes import MatrixScheme, costs_by_slot
 
 # The threshold follows the one above which there are as many pairs as a sample has. It is lower, since not all those
@@ -52,56 +52,19 @@ class ExpectedScheme(MatrixScheme):
         matrix = np.full((3, 3), -threshold)
         matrix[REPEATED, ORDINARY] = matrix[ORDINARY, REPEATED] = matrix[PACKED, PACKED] = FREE_PAIR
         matrix[REPEATED, REPEATED] = REPEAT_PAIR
-        return cls(
-            matrix, np.zeros(ASCII, np.uint8), costs, kinds_of_letters(family, samples), family.start, member_of_text
-        )
+        kinds = kinds_of_letters(family, samples)
+        return cls(matrix, np.zeros(ASCII, np.uint8), costs, kinds, family.start, member_of_text)
 
-    def support(self, samples: Samples, weights: Floats | None = None) -> "SampledSupport":
-        return SampledSupport(samples, self.kinds != ORDINARY, self.start, weights)
+    def support(self, samples: Samples, weights: Floats) -> SupportTerm:
+        return sampled_support(samples, self.start, weights, self.kinds != ORDINARY)
 
     def letters(self, family: Family) -> Letters:
         members = np.array([self.member_of_text[family.sequence(k).tobytes()] for k in range(len(family))], np.int64)
         kinds = self.kinds[ranges(self.start, members)]
         costs = costs_by_slot(self.costs, replace(family, partial=None))
-        costs[np.arange(len(kinds)) + np.repeat(range(len(family)), family.lengths), 0] += REPEAT_OPENING * (
-            kinds == REPEATED
-        )
+        slot_before = np.arange(len(kinds)) + np.repeat(range(len(family)), family.lengths)
+        costs[slot_before[kinds == REPEATED], 0] += REPEAT_OPENING
         return Letters(family.start, kinds, np.zeros((len(kinds), 0), np.float32), costs)
-
-
-class SampledSupport(SupportTerm):
-    """An anchor is a set of letters that is a column in some of the samples."""
-
-    def __init__(self, samples: Samples, is_silent: Flags, start: Ints, weights: Floats | None = None) -> None:
-        """`weights` are the samples' shares."""
-        count, letters = samples.columns.shape
-        weights = np.full(count, 1 / count) if weights is None else weights
-        profile = np.zeros(letters, np.uint64)
-        for columns in samples.columns:
-            profile = mixed(profile + columns.astype(np.uint64))
-        profile[is_silent] = 0
-        keys, first, row_of_letter = np.unique(profile, return_index=True, return_inverse=True)
-        first = first[keys != 0]
-        rows = np.flatnonzero(keys != 0).astype(np.int32)
-        marks, members = mixed(rows.astype(np.uint64)), []
-        for columns in samples.columns[:, first]:
-            sums = np.zeros(columns.max(initial=0) + 1, np.uint64)
-            np.add.at(sums, columns, marks)
-            members.append(sums[columns])
-        anchors, anchor = np.unique(np.concatenate(members), return_inverse=True)
-        entries, entry = np.unique(np.tile(rows.astype(np.int64), count) << 32 | anchor, return_inverse=True)
-        shares = np.bincount(entry, np.repeat(weights, len(rows)), len(entries)).astype(float)
-        self.anchors, self.clades, self.sureness = len(anchors), 0, 0.0
-        self._start, self._anchor_of_letter = start, row_of_letter.astype(np.int32)
-        self._vectors = from_entries(
-            (entries >> 32).astype(np.int32), entries.astype(np.int32), np.sqrt(shares), len(keys)
-        )
-        self._squares = np.bincount(row_numbers(self._vectors), self._vectors.values**2, len(keys))
-
-    def probabilities(self) -> tuple[Sparse, Indices]:
-        """Between kinds of letter; and each letter's kind."""
-        kinds = len(self._vectors.start) - 1
-        return product(self._vectors, transpose(self._vectors, self.anchors), kinds), self._anchor_of_letter
 
 
 def kinds_of_letters(family: Family, samples: Samples) -> Bytes:
@@ -125,16 +88,3 @@ def in_repeats(family: Family) -> Flags:
         is_copy = (codes == np.roll(codes, unit)) & (codes < len(alphabet.letters)) & (place >= unit)
         found[letters_of(long_runs(is_copy, family.start, max(shortest, 2 * unit)) - np.array([unit, 0]))] = True
     return found
-
-
-def long_runs(is_in: Flags, start: Ints, shortest: float) -> Ints2:
-    """[runs, 2]: the first letter and the end of each. None goes on from one row into the next."""
-    is_edge = np.diff(is_in, prepend=False, append=False)
-    is_edge[start] = True
-    edges = np.flatnonzero(is_edge)
-    runs = np.column_stack([edges[:-1], edges[1:]])
-    return runs[is_in[runs[:, 0]] & (np.diff(edges) >= shortest)]
-
-
-def letters_of(runs: Ints2) -> Ints:
-    return ranges(runs.ravel(), np.arange(0, runs.size, 2))

@@ -98,5 +98,5 @@ def make_objective(family: Family, rules: Rules, guide: Guide, evidence: Evidenc
     strength = defaults.support_strength(rules.mode, count, len(guide.whole))
     if rules.model and rules.model.second:
         strength *= rna_defaults.SUPPORT_FACTOR
-    support = SupportTerm(evidence.posteriors, family.start, strength)
+    support = SupportTerm.of(evidence.posteriors, family.start, strength)
     return Objective(family, rules.scheme, guide.weights, support, rules.parameters(family) | {"clades": count})

@@ -10,6 +10,7 @@ from profalign.core.layout import Layout
 from profalign.core.modes import AUTO
 from profalign.core.options import Scoring
 from profalign.core.runner import Runner
+from profalign.core.runs import long_runs
 from profalign.evolution.samples import Samples
 from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Ints2
 from profalign.model.posterior.anchors import Sparse
@@ -17,6 +18,7 @@ from profalign.scoring import expected
 from profalign.scoring.close import CloseScheme
 from profalign.scoring.objective import Objective, band_cells
 from profalign.scoring.rules import Rules, choose_rules, given_or
+from profalign.scoring.sampled import sampled_support
 from profalign.stages import suitability
 from profalign.stages.guide import Guide, build_guide
 from profalign.stages.histories import Pilot, draw_samples, run_pilot
@@ -27,6 +29,7 @@ from profalign.stages.survey import Survey, survey_family
 SCREENED_ROWS = 32  # a family of over twice as many is first tried on so many
 LARGE_GROUP = 0.2  # of the rows; a smaller one in a remote family may only have been missed
 OVERLAPPING_PAIRS = 0.75
+HISTORY_SUPPORT = 8.0  # nats, beside posteriors; chosen on rRNA
 FOR_DOUBT = AUTO._replace(chains=1, swept_letters=math.inf)
 
 
@@ -59,11 +62,12 @@ class Evolved:
         """The long runs of letters that are packed or alone in their columns. `layout` is in member order."""
         is_packed = self.is_packed
         is_alone = np.bincount(layout.places[~is_packed], minlength=layout.width)[layout.places] == 1
-        return expected.long_runs(is_packed | is_alone, layout.start, expected.SHORTEST_STRETCH)
+        return long_runs(is_packed | is_alone, layout.start, expected.SHORTEST_STRETCH)
 
     def probabilities(self, runner: Runner) -> tuple[Sparse, Indices]:
         """Between kinds of letter; and each letter's kind. Packed letters are all of one."""
-        return expected.SampledSupport(self.several_samples(runner), self.is_packed, self.scheme.start).probabilities()
+        samples = self.several_samples(runner)
+        return sampled_support(samples, self.scheme.start, samples.equal_weights(), self.is_packed).between_kinds()
 
     def confidence(self, layout: Layout, runner: Runner) -> Floats:
         """`layout` is in member order."""
@@ -81,9 +85,8 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
     if not (is_asked or is_close) and len(leaders) > 2 * SCREENED_ROWS:
         sample = family.take(suitability.spread(leaders, SCREENED_ROWS))
         own = survey_family(replace(sample, partial=None), scoring)
-        if not _suits(
-            _pilot(own, choose_rules(own.family, scoring, own.kinship), None, Workplace(place.runner)), False
-        ):
+        own_rules = choose_rules(own.family, scoring, own.kinship)
+        if not _suits(_pilot(own, own_rules, None, Workplace(place.runner)), is_close=False):
             return None
     checkpoint = place.checkpoint.for_sketch() if place.checkpoint else None
     pilot = _pilot(survey, rules, guide, place._replace(method=PIPELINE, checkpoint=checkpoint))
@@ -96,8 +99,16 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
     scheme = expected.ExpectedScheme.of_samples(family, samples, costs)
     parameters = rules.parameters(family) | {"objective": "evolution", "weights": weighting} | costs._asdict()
     weights = guide.weights if weighting == "tree" else np.ones(len(family))
-    objective = Objective(family, scheme, weights, scheme.support(samples), parameters)
+    objective = Objective(family, scheme, weights, scheme.support(samples, samples.equal_weights()), parameters)
     return Evolved(pilot, samples, replace(guide, tree=tree, tiers=[guide.whole]), objective, scheme)
+
+
+def with_histories(objective: Objective, survey: Survey, rules: Rules, guide: Guide, runner: Runner) -> Objective:
+    """Posteriors between clades say nothing about the single rows in them, but sampled histories do."""
+    assert objective.support is not None
+    samples = draw_samples(_pilot(survey, rules, guide, Workplace(runner)), AUTO, runner)[0]
+    added = sampled_support(samples, survey.family.start, HISTORY_SUPPORT * samples.equal_weights())
+    return replace(objective, support=objective.support.plus(added))
 
 
 def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) -> Pilot:

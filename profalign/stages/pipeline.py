@@ -101,9 +101,20 @@ def prepare(
 
             rules = informed_rules(family, rules, guide, clades.layouts, language_model, place)
         evidence = compare_clades(family, rules, guide, clades, place.runner)
-    objective = make_objective(family, rules, guide, evidence)
+    objective = _objective(survey, rules, guide, evidence, place.runner)
     objective = objective.ready_for_all() if keeps_letters else objective
     return Prepared(family, scoring, survey, rules, guide, evidence, objective)
+
+
+def _objective(survey: Survey, rules: Rules, guide: Guide, evidence: Evidence | None, runner: Runner) -> Objective:
+    family, objective = survey.family, make_objective(survey.family, rules, guide, evidence)
+    is_by_clades = evidence is not None and len(evidence.clades.roots) < len(guide.whole)
+    wants_histories = is_by_clades and rules.mode.adds_histories and family.alphabet.has_strands
+    if not (wants_histories and suitability.is_affordable(family.lengths[survey.copies.leaders])):
+        return objective
+    from profalign.stages.evolved import with_histories
+
+    return with_histories(objective, survey, rules, guide, runner)
 
 
 def _evolved(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: Workplace) -> "Evolved | None":
@@ -198,7 +209,8 @@ def _in_accurate_mode(prepared: Prepared, runner: Runner) -> Prepared:
         return prepared
     rules = replace(prepared.rules, mode=ACCURATE, clades=None)
     evidence = compare_clades(family, rules, guide, align_clades(family, rules, guide, Workplace(runner)), runner)
-    return replace(prepared, rules=rules, evidence=evidence, objective=make_objective(family, rules, guide, evidence))
+    objective = _objective(prepared.survey, rules, guide, evidence, runner)
+    return replace(prepared, rules=rules, evidence=evidence, objective=objective)
 
 
 def whole_guide_tree(prepared: Prepared, runner: Runner) -> Tree:

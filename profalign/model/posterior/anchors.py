@@ -112,3 +112,8 @@ def join(a: Sparse, b: Sparse, path: Tiny) -> Sparse:
 
 def row_numbers(matrix: Sparse) -> Indices:
     return np.repeat(np.arange(len(matrix.start) - 1, dtype=np.int32), np.diff(matrix.start))
+
+
+def stacked(upper: Sparse, lower: Sparse) -> Sparse:
+    start = np.concatenate([upper.start[:-1], lower.start + len(upper.index)])
+    return Sparse(start, np.concatenate([upper.index, lower.index]), np.concatenate([upper.values, lower.values]))

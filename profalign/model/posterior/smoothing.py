@@ -8,7 +8,7 @@ import numpy as np
 from profalign.core.layout import starts_of
 from profalign.exact.compile.arrays import Floats2, Ints
 from profalign.exact.compile.jit import entry
-from profalign.model.posterior.anchors import Sparse, product, row_numbers
+from profalign.model.posterior.anchors import Sparse, product, row_numbers, stacked
 from profalign.model.posterior.forward_backward import Query
 from profalign.model.posterior.profiles import sharpened
 
@@ -40,14 +40,9 @@ def smoothed(queries: list[Query], pairs: Sparse, similarity: Floats2) -> list[Q
 def blended(first: Sparse, second: Sparse) -> Sparse:
     """The weighted mean of the two passes' probabilities."""
     height = len(first.start) - 1
-    stacked = Sparse(
-        np.concatenate([first.start[:-1], second.start + len(first.index)]),
-        np.concatenate([first.index, second.index]),
-        np.concatenate([first.values, second.values]),
-    )
     both = np.arange(2 * height, dtype=np.int32).reshape(2, -1).T.ravel()
     shares = Sparse(2 * np.arange(height + 1), both, np.tile([FIRST_PASS_SHARE, 1 - FIRST_PASS_SHARE], height))
-    return product(shares, stacked, height)
+    return product(shares, stacked(first, second), height)
 
 
 @entry
