@@ -17,8 +17,8 @@ from profalign.evolution.indels import ALWAYS, Indels
 from profalign.evolution.messages import BOTH, FIRST, SECOND
 from profalign.evolution.pairing import SKIPPED, STATES, Band, draw_path
 from profalign.evolution.sides import Side
-from profalign.evolution.substitution import LENGTHS, RATES, Substitution, step_of
-from profalign.exact.compile.arrays import Flags, Floats, Floats2, Indices, Ints, Singles2, Tiny, Words
+from profalign.evolution.substitution import LENGTHS, RATES, STEPS_TO_DOUBLE, Substitution, step_of
+from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Singles2, Tiny, Words
 
 FIRST_CELLS = 300_000  # of a table while building, around the sketch; at 56 bytes each
 MOST_CELLS = 2_000_000  # a sweep leaves a branch as it is if its gaps would take a larger table
@@ -27,15 +27,13 @@ LONG_RUN = 12  # letters; while building, such a run stays a candidate, since a 
 CARRIED_WIDTH = 1.5  # of the sketch's width: the length up to which an ancestor carries such runs
 TRIAL_STEPS = 2  # on the grid of branch lengths, to each side
 TYPICAL_BRANCH = 0.5  # the mean of the prior on branch lengths
-PRIOR_SITES = 20.0  # what equal shares of the rates are worth
 _SWAPPED = np.array([0, SECOND, FIRST, BOTH], np.int8)
-NO_SITES = np.zeros((len(RATES), 0))
+NO_SITES = np.zeros(0)
 Branch = tuple[int, int]
 
 
 class Parameters(NamedTuple):
     substitution: Substitution
-    rate_shares: Floats
     indels: Indels
 
 
@@ -61,7 +59,7 @@ class History:
         self._messages: dict[Branch, Singles2] = {}  # about the first node's letters, as the second sees them
         self.rates_along: list[Floats] = []  # for each branch, as last fitted: its matched sites' expected log rates
         self._scratch = np.empty((0, STATES))
-        self._prior = self._chance_of_rates_and_letters()
+        self._prior = np.tile(parameters.substitution.frequencies / len(RATES), len(RATES)).astype(np.float32)
         self._top: Branch = tuple(tree.children[-1].tolist())
         for node, pair in enumerate(tree.children[:-1].tolist(), tree.leaves):
             for child in pair:
@@ -72,14 +70,6 @@ class History:
         self._neighbours[u].append(v)
         self._neighbours[v].append(u)
         self._steps[u, v] = self._steps[v, u] = step_of(length)
-
-    def _chance_of_rates_and_letters(self) -> np.ndarray:
-        return (
-            np.outer(self.parameters.rate_shares, self.parameters.substitution.frequencies).astype(np.float32).ravel()
-        )
-
-    def reseed(self, seed: int) -> None:
-        self._random = _state_of(seed)
 
     def build(self, sketch: Layout) -> None:
         """From the leaves up, near a rough alignment of the same rows."""
@@ -111,13 +101,23 @@ class History:
             if is_arriving and len(self._neighbours[v]) > 1:
                 self._send(u, v)
         if fits:
-            sites = np.hstack(by_branch).sum(axis=1) + PRIOR_SITES / len(RATES)
-            self.rates_along = [(own * np.log(RATES)[:, None]).sum(axis=0) for own in by_branch]
-            branches = self._branches()
+            self.rates_along, branches = by_branch, self._branches()
+            self._centre_rates()
             paths, lengths = [self._paths[b] for b in branches], [float(LENGTHS[self._steps[b]]) for b in branches]
-            fitted = indels.refitted(self.parameters.indels, paths, lengths)
-            self.parameters = self.parameters._replace(rate_shares=sites / sites.sum(), indels=fitted)
-            self._prior = self._chance_of_rates_and_letters()
+            self.parameters = self.parameters._replace(indels=indels.refitted(self.parameters.indels, paths, lengths))
+
+    def _centre_rates(self) -> None:
+        """Scale all branches so that the typical site has the typical rate.
+
+        Otherwise every true site could be taken for a slow one on long branches, and unrelated stretches for fast ones.
+        """
+        excess = np.concatenate(self.rates_along) - np.log(RATES).mean()
+        shift = round(STEPS_TO_DOUBLE * excess.sum() / (len(excess) + 1) / np.log(2))
+        if shift:
+            self._steps = {branch: min(max(step + shift, 0), len(LENGTHS) - 1) for branch, step in self._steps.items()}
+            for u, v, is_arriving in self._tour():
+                if not is_arriving:
+                    self._send(v, u)
 
     def _tour(self) -> Iterator[tuple[int, int, bool]]:
         """Depth first: each branch on the way out, and on the way back. So every message that is read is up to date."""
@@ -140,8 +140,8 @@ class History:
     def _others(self, node: int, neighbour: int) -> list[int]:
         return [other for other in self._neighbours[node] if other != neighbour]
 
-    def _redraw(self, u: int, v: int, fits: bool) -> Floats2:
-        """If it fits, returns the chance of each rate at each matched site."""
+    def _redraw(self, u: int, v: int, fits: bool) -> Floats:
+        """If it fits, returns the expected logarithm of each matched site's rate."""
         a, b = self._around(u, v), self._around(v, u)
         band = _band(a.places, b.places, REACH)
         if (band.high - band.low).sum() > MOST_CELLS:
@@ -201,8 +201,8 @@ class History:
             odds = self._odds_of_leaf(u)
         self._messages[u, v] = messages.evolved(odds, self.parameters.substitution.changes[self._steps[u, v]])
 
-    def _fit_length(self, a: _Candidates, b: _Candidates, moves: Tiny) -> Floats2:
-        """One step of Newton's method, through three lengths. Returns the chance of each rate at each matched site."""
+    def _fit_length(self, a: _Candidates, b: _Candidates, moves: Tiny) -> Floats:
+        """One step of Newton's method, through three lengths. Returns what `_redraw` does."""
         middle = min(max(self._steps[a.node, b.node], TRIAL_STEPS), len(LENGTHS) - 1 - TRIAL_STEPS)
         by_rate, values = [], []
         for step in (middle - TRIAL_STEPS, middle, middle + TRIAL_STEPS):
@@ -214,7 +214,7 @@ class History:
         move = TRIAL_STEPS * slope / max(bend, abs(slope) / 4, 1e-9)
         best = min(max(middle + round(move), 0), len(LENGTHS) - 1)
         self._steps[a.node, b.node] = self._steps[b.node, a.node] = best
-        return by_rate[1] / by_rate[1].sum(axis=0)
+        return (by_rate[1] * np.log(RATES)[:, None]).sum(axis=0) / by_rate[1].sum(axis=0)
 
     def columns(self) -> Indices:
         """For each letter of the family, a number that it shares with its homologs. The numbers have no order."""

@@ -26,8 +26,9 @@ from profalign.stages.merging import merge_family
 from profalign.stages.progressive import PIPELINE, Workplace
 from profalign.stages.survey import Survey, survey_family
 
-SCREENED_ROWS = 32  # a family of over twice as many is first tried on so many
+SCREENED_ROWS = 32  # a family of over twice as many is judged by so many
 LARGE_GROUP = 0.2  # of the rows; a smaller one in a remote family may only have been missed
+MOST_LONE_ROWS = 0.1
 OVERLAPPING_PAIRS = 0.75
 HISTORY_SUPPORT = 8.0  # nats, beside posteriors; chosen on rRNA
 FOR_DOUBT = AUTO._replace(chains=1, swept_letters=math.inf)
@@ -82,7 +83,8 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
     """None if the model does not suit the family, and was not asked for."""
     family, leaders = survey.family, survey.copies.leaders
     is_asked, is_close = scoring.objective == "evolution", isinstance(rules.scheme, CloseScheme)
-    if not (is_asked or is_close) and len(leaders) > 2 * SCREENED_ROWS:
+    is_screened = not (is_asked or is_close) and len(leaders) > 2 * SCREENED_ROWS
+    if is_screened:
         sample = family.take(suitability.spread(leaders, SCREENED_ROWS))
         own = survey_family(replace(sample, partial=None), scoring)
         own_rules = choose_rules(own.family, scoring, own.kinship)
@@ -90,7 +92,7 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
             return None
     checkpoint = place.checkpoint.for_sketch() if place.checkpoint else None
     pilot = _pilot(survey, rules, guide, place._replace(method=PIPELINE, checkpoint=checkpoint))
-    if not (is_asked or _suits(pilot, is_close)):
+    if not (is_asked or is_screened or _suits(pilot, is_close)):
         return None
     if place.checkpoint and checkpoint:
         place.checkpoint.resumed += checkpoint.resumed
@@ -123,11 +125,17 @@ def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) 
 
 
 def _suits(pilot: Pilot, is_close: bool) -> bool:
-    """Groups that share nothing settle it, since no other objective would tell them apart."""
+    """Groups that share nothing settle it, since no other objective would leave them apart.
+
+    But proteins and their genes can be homologs with no likeness that this model sees, and the context model may.
+    """
     found = pilot.differences
     sizes = np.sort(np.bincount(found.groups()))
-    if len(sizes) > 1 and sizes[-2] >= (1 if is_close else max(2, LARGE_GROUP * sizes.sum())):
-        return True
     if is_close:  # reads along a gene have no tree to speak of, and plain scores place their ends better
-        return bool(found.related().mean() >= OVERLAPPING_PAIRS or len(found.bridges()[0]))
+        return bool(len(sizes) > 1 or found.related().mean() >= OVERLAPPING_PAIRS or len(found.bridges()[0]))
+    if sizes[-1] < (1 - MOST_LONE_ROWS) * sizes.sum():
+        if suitability.as_proteins(pilot.family):
+            return False
+        if sizes[-2] >= max(2, LARGE_GROUP * sizes.sum()):
+            return True
     return suitability.fits(pilot.family, found.low_identity(), *pilot.patchiness)

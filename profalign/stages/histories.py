@@ -14,7 +14,6 @@ from profalign.evolution.estimates import Differences, patchiness
 from profalign.evolution.history import History, Parameters
 from profalign.evolution.indels import USUAL
 from profalign.evolution.samples import Samples, disagreement
-from profalign.evolution.substitution import RATES
 from profalign.exact.compile.arrays import Indices
 from profalign.overlap.copies import Copies
 
@@ -42,7 +41,7 @@ def run_pilot(family: Family, copies: Copies, guide_tree: Tree, sketch: Layout, 
     found = Differences.of(family, sketch.places)
 
     def built(tree: Tree, found: Differences) -> History:
-        parameters = Parameters(found.substitution(), np.full(len(RATES), 1 / len(RATES)), USUAL)
+        parameters = Parameters(found.substitution(), USUAL)
         history = History(family, _lengthened(tree), parameters, LIKELIEST, runner.poll)
         history.build(sketch)
         return history

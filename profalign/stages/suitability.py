@@ -45,10 +45,25 @@ def is_worth_trying(survey: Survey, scoring: Scoring) -> bool:
     )
 
 
+def as_proteins(family: Family) -> Family | None:
+    """Genes are read in the frame that has the fewest stops. None for other nucleotides."""
+    if not family.alphabet.has_strands:
+        return family
+    from profalign.nucleotides.coding import is_coding
+    from profalign.nucleotides.codon import translate
+
+    if not is_coding(family):
+        return None
+    texts = [family.sequence(row).tobytes().decode() for row in range(len(family))]
+    frames = (translate([text[frame:] for frame in range(3)]) for text in texts)
+    return Family.of([min(own, key=lambda protein: protein.count("*")) for own in frames], "protein")
+
+
 def _has_near_relatives(family: Family, members: Ints) -> bool:
-    """The typical row must have a near relative. Among natural proteins nearly every two rows must be such."""
+    """The typical row must have a near relative. Among natural proteins and their genes, nearly every two rows must be such."""
     asked, searched = spread(members, ASKED_ROWS), spread(members, SEARCHED_ROWS)
-    is_natural = not family.alphabet.has_strands and dependence(family.take(spread(members, READ_ROWS))) > NATURAL
+    proteins = as_proteins(family.take(spread(members, READ_ROWS)))
+    is_natural = proteins is not None and dependence(proteins) > NATURAL
     if is_natural:
         searched = asked
     targets, queries = np.repeat(asked, len(searched)), np.tile(searched, len(asked))
