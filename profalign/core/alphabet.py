@@ -39,7 +39,7 @@ class Alphabet(NamedTuple):
     # From these identities plain log-odds do better than the context model. Chosen with `--relatedness`.
     close_identity: float
     uneven_identity: float  # where some rows lack an end or an exon, which the model would scatter for chance matches
-    safe_identity: float  # from here the model of evolution loses nothing on the structural sets
+    safe_identity: float  # from here the model of evolution loses next to nothing on the structural sets
     fewest_to_relate: int  # letters; a shorter row could never show a relation
     matrix: str  # for the plain sum of pairs
     # `scripts/` fits these. A terminal extension never costs more than an inner one, or a fragment would send its last
@@ -78,7 +78,7 @@ PROTEIN = Alphabet(
     stacked_identity=0.17,
     close_identity=0.8,
     uneven_identity=0.55,
-    safe_identity=0.6,
+    safe_identity=0.7,
     fewest_to_relate=20,
     matrix="BLOSUM50",
     matrix_costs=GapCosts(1.3, 0.11, 0.7, 0.08),

@@ -60,7 +60,7 @@ def as_proteins(family: Family) -> Family | None:
 
 
 def _has_near_relatives(family: Family, members: Ints) -> bool:
-    """The typical row must have a near relative. Among natural proteins and their genes, nearly every two rows must be such."""
+    """The typical row must have a near relative. In natural proteins or genes, nearly all pairs must be such."""
     asked, searched = spread(members, ASKED_ROWS), spread(members, SEARCHED_ROWS)
     proteins = as_proteins(family.take(spread(members, READ_ROWS)))
     is_natural = proteins is not None and dependence(proteins) > NATURAL
