@@ -19,13 +19,14 @@ class Mode(NamedTuple):
     sure_posteriors: float = math.inf  # a family whose posteriors are surer than this is not refined
     polishes: bool = False
     close_rows: int = 100  # with more, a close family keeps plain scores, which are as good there and far quicker
+    history_rows: float = math.inf  # with more, a family gets histories only if much of it has no homolog
     chains: int = 0  # of sampled histories, at most; with none, only the likeliest history is used
     sweeps: int = 8  # of each chain
     doubt_for_a_chain: float = 0.008  # one is run for each such share of the pairs on which two histories disagree
     swept_letters: float = 0.0  # in all the chains' sweeps
 
 
-FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8)
+FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8, history_rows=300)
 AUTO = Mode(
     "auto",
     longest_for_posteriors=5000,

@@ -20,7 +20,7 @@ def pair_counts(family: Family) -> tuple[Floats3, Floats3]:
     size = len(family.alphabet.letters) + 1
     codes, row = (
         family.alphabet.plain_codes(family.text).astype(np.int64),
-        np.repeat(range(len(family)), family.lengths),
+        np.repeat(np.arange(len(family)), family.lengths),
     )
     cells = [(codes[:-apart] * size + codes[apart:])[row[:-apart] == row[apart:]] for apart in range(1, FARTHEST + 1)]
     found = np.array([np.bincount(own, minlength=size**2) for own in cells], float).reshape(-1, size, size)[:, :-1, :-1]

@@ -62,7 +62,7 @@ class ExpectedScheme(MatrixScheme):
         members = np.array([self.member_of_text[family.sequence(k).tobytes()] for k in range(len(family))], np.int64)
         kinds = self.kinds[ranges(self.start, members)]
         costs = costs_by_slot(self.costs, replace(family, partial=None))
-        slot_before = np.arange(len(kinds)) + np.repeat(range(len(family)), family.lengths)
+        slot_before = np.arange(len(kinds)) + np.repeat(np.arange(len(family)), family.lengths)
         costs[slot_before[kinds == REPEATED], 0] += REPEAT_OPENING
         return Letters(family.start, kinds, np.zeros((len(kinds), 0), np.float32), costs)
 

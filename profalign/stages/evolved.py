@@ -28,6 +28,7 @@ from profalign.stages.survey import Survey, survey_family
 
 SCREENED_ROWS = 32  # a family of over twice as many is judged by so many
 LARGE_GROUP = 0.2  # of the rows; a smaller one in a remote family may only have been missed
+MUCH_ALONE = 0.1  # of the letters
 MOST_LONE_ROWS = 0.1
 OVERLAPPING_PAIRS = 0.75
 HISTORY_SUPPORT = 8.0  # nats, beside posteriors; chosen on rRNA
@@ -88,7 +89,9 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
         sample = family.take(suitability.spread(leaders, SCREENED_ROWS))
         own = survey_family(replace(sample, partial=None), scoring)
         own_rules = choose_rules(own.family, scoring, own.kinship)
-        if not _suits(_pilot(own, own_rules, None, Workplace(place.runner)), is_close=False):
+        trial = _pilot(own, own_rules, None, Workplace(place.runner))
+        is_needed = len(leaders) <= scoring.budgets.history_rows or _share_alone(trial) >= MUCH_ALONE
+        if not (is_needed and _suits(trial, is_close=False)):
             return None
     checkpoint = place.checkpoint.for_sketch() if place.checkpoint else None
     pilot = _pilot(survey, rules, guide, place._replace(method=PIPELINE, checkpoint=checkpoint))
@@ -122,6 +125,12 @@ def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) 
     rough = Objective(family, rules.clade_scheme, guide.weights, None, {}, cells)
     sketch = merge_family(rough, survey, guide, None, place).layout
     return run_pilot(family, survey.copies, guide.tree, sketch, place.runner)
+
+
+def _share_alone(pilot: Pilot) -> float:
+    """Of the letters: those in long stretches that have no homolog."""
+    is_alone = np.bincount(pilot.columns)[pilot.columns] == 1
+    return float(np.diff(long_runs(is_alone, pilot.family.start, expected.SHORTEST_STRETCH)).sum() / len(is_alone))
 
 
 def _suits(pilot: Pilot, is_close: bool) -> bool:

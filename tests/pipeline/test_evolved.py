@@ -82,6 +82,14 @@ def test_the_score_is_the_sum_of_the_pairs_probabilities_less_the_threshold():
     assert draft.score == pytest.approx(sum((samples[:, p] == samples[:, q]).mean() - threshold for p, q in pairs))
 
 
+def test_the_fast_mode_draws_histories_of_many_rows_only_where_much_has_no_homolog():
+    gene = Gene(1, "protein", 60, 0.6)
+    plain = [gene.relative() for _ in range(310)]
+    flanked = [gene.random_letters(gene.draw.randint(20, 50)) + row for row in plain]
+    chosen = [profalign.align(rows, mode="fast").report["parameters"]["objective"] for rows in (plain, flanked)]
+    assert chosen == ["context", "evolution"]
+
+
 def test_a_family_too_large_for_histories_is_refused_only_if_they_are_asked_for():
     with pytest.raises(profalign.InputError, match="--objective evolution: it takes up to"):
         profalign.align(["ACGT" * 1300, "ACGT" * 1299 + "A"], objective="evolution")
