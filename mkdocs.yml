@@ -14,6 +14,8 @@ nav:
       - Tutorial: tutorial.md
       - Which mode for which data: choosing.md
   - Kinds of data:
+      - Evolved families: evolution.md
+      - What is not homologous: homology.md
       - Partial sequences: partial-sequences.md
       - DNA, RNA and codons: nucleotides.md
       - Genomes: genomes.md

@@ -103,7 +103,7 @@ def align(
     from profalign.api.homology import name_strangers
     from profalign.api.job import Job
     from profalign.api.outlook import look_ahead
-    from profalign.stages import pipeline
+    from profalign.stages import doubt, pipeline
 
     with Job(inputs) as job:
         look_ahead(job)
@@ -121,7 +121,7 @@ def align(
             drafts += other_drafts(prepared, plan, replicates, job.runner)
             parameters["replicates"] = replicates
         if min_probability:
-            drafts = pipeline.with_likely_pairs_only(prepared, drafts, min_probability, job.runner)
+            drafts = doubt.with_likely_pairs_only(prepared, drafts, min_probability, job.runner)
         results = [job.result(prepared, one.layout, one.score, one.entries(), parameters, whole_tree) for one in drafts]
     if replicates:
         from profalign.api.agreement import add_agreement

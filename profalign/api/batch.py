@@ -22,6 +22,10 @@ from profalign.stages.cluster import Cluster, connect
 SUFFIXES = {"fasta": ".fasta", "clustal": ".aln", "stockholm": ".sto", "phylip": ".phy", "nexus": ".nex"}
 SUFFIXES |= {"a2m": ".a2m", "a3m": ".a3m"}
 PATHS, PATHS_OR_NAMES = ("model", "plm_head", "checkpoint"), ("matrix", "plm_model", "tree")
+ROW_ENTRIES = (
+    *("safe_names", "input_rows", "input_notes", "unrelated", "groups", "bridges", "rearranged", "reversed"),
+    *("frames", "frameshifts", "stop_codons", "noncoding", "unsure_frames", "no_homolog", "packed"),
+)
 KEPT_ENTRIES = ("score", "sequences", "columns", "merges", "merges_proved", "blocks", "blocks_improved", "seconds")
 
 
@@ -152,7 +156,7 @@ def _write(result: Alignment | InputError, target: Path, format: str | None, tab
     except InputError as error:
         return {"status": "failed", "error": str(error)}
     entries = {name: result.report[name] for name in (*KEPT_ENTRIES, "parameters", "warnings")}
-    entries |= {name: result.report[name] for name in ("safe_names", "input_rows") if name in result.report}
+    entries |= {name: result.report[name] for name in ROW_ENTRIES if name in result.report}
     return {"status": "aligned", "output": str(target), **entries}
 
 

@@ -20,7 +20,7 @@ from profalign.core.version import __version__
 from profalign.scoring.defaults import objective_for
 from profalign.scoring.plm_defaults import mode_warnings
 from profalign.scoring.rules import unit_warnings
-from profalign.stages import confidence, pipeline
+from profalign.stages import confidence, doubt, pipeline
 from profalign.stages.pipeline import Prepared
 from profalign.stages.progressive import Workplace
 
@@ -138,7 +138,7 @@ class Job:
     def _add_confidence(self, result: Alignment, prepared: Prepared, layout: Layout) -> list[str]:
         """Returns the sequences as they are to be written, which is with any mask."""
         spelling, sequences = self.spelling, self.inputs.sequences
-        letters = pipeline.confidence_of_letters(prepared, layout, self.runner)
+        letters = doubt.confidence_of_letters(prepared, layout, self.runner)
         columns, symbols = confidence.column_confidence(layout, letters), confidence.as_symbols(layout, letters)
         written = sequences
         if self.running.mask is not None:

@@ -18,15 +18,15 @@ class Mode(NamedTuple):
     close_refinement: float = math.inf  # as a share of the cost of aligning, since close relatives gain little
     sure_posteriors: float = math.inf  # a family whose posteriors are surer than this is not refined
     polishes: bool = False
-    close_rows: int = 100  # with more, a close family keeps plain scores, which are as good there and far quicker
-    history_rows: float = math.inf  # with more, a family gets histories only if much of it has no homolog
+    history_rows: int = 300  # with more, a family gets histories only if much of it has no homolog
+    close_rows: int = 100  # the same for a close family, where plain scores are about as good and far quicker
     chains: int = 0  # of sampled histories, at most; with none, only the likeliest history is used
     sweeps: int = 8  # of each chain
     doubt_for_a_chain: float = 0.008  # one is run for each such share of the pairs on which two histories disagree
     swept_letters: float = 0.0  # in all the chains' sweeps
 
 
-FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8, history_rows=300)
+FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8)
 AUTO = Mode(
     "auto",
     longest_for_posteriors=5000,
@@ -36,6 +36,7 @@ AUTO = Mode(
     close_refinement=0.5,
     sure_posteriors=0.6,  # nine tenths of what splits gain on SABmark and OXBench is in less sure families
     close_rows=300,
+    history_rows=500,
     chains=3,
     swept_letters=2e6,
 )
@@ -51,6 +52,7 @@ ACCURATE = Mode(
     refinement=1e8,
     polishes=True,
     close_rows=2000,
+    history_rows=2000,
     chains=8,
     sweeps=12,
     doubt_for_a_chain=0.002,

@@ -149,9 +149,12 @@ def components(is_linked: Flags2) -> Ints:
     return labels
 
 
-def patchiness(rates_along: list[Floats]) -> tuple[float, int]:
-    """The correlation between the rates of neighbouring sites, which the model takes to be 0; and the most sites."""
-    centred = [rates - rates.mean() for rates in rates_along if len(rates)]
-    joined = np.concatenate([np.zeros(0), *(part for rates in centred for part in (rates, np.zeros(NEIGHBOURS)))])
-    shared = sum((joined[apart:] * joined[:-apart]).sum() for apart in range(1, NEIGHBOURS + 1)) / NEIGHBOURS
-    return float(shared / max(np.square(joined).sum(), 1e-9)), max(map(len, centred), default=0)
+def patchiness(rates_along: list[Floats], nearest: int) -> tuple[float, int]:
+    """The correlation between the rates of neighbouring sites, which the model takes to be 0; and their number.
+
+    Neighbours count from `nearest` sites away.
+    """
+    centred, distances = [rates - rates.mean() for rates in rates_along if len(rates)], nearest + np.arange(NEIGHBOURS)
+    joined = np.concatenate([np.zeros(0), *(part for rates in centred for part in (rates, np.zeros(distances[-1])))])
+    shared = sum((joined[apart:] * joined[:-apart]).sum() for apart in distances) / NEIGHBOURS
+    return float(shared / max(np.square(joined).sum(), 1e-9)), sorted([0, *map(len, centred)])[(len(centred) + 1) // 2]

@@ -35,6 +35,7 @@ LONGEST_UNIT = 6  # of a tandem repeat
 REPEAT_SURPRISE = 12.0  # nats: by chance a repeat so long starts at one place in 160,000
 SHORTEST_STRETCH = 10  # letters without a homolog; fewer are an ordinary insertion
 MOST_APART = 20_000  # letters of such stretches that get columns of their own
+MOST_APART_WITH_REPEATS = 2000  # the gap costs in repeats take whole tables, which so many columns make slow
 
 
 @frozen
@@ -73,8 +74,9 @@ def kinds_of_letters(family: Family, samples: Samples) -> Bytes:
     is_repeat = np.bincount(columns, in_repeats(family)) >= REPEAT_SHARE * np.bincount(columns)
     runs, with_homolog = long_runs(is_repeat[columns], family.start, 1), starts_of(~is_alone)
     kinds = np.full(len(columns), ORDINARY, np.uint8)
-    kinds[letters_of(runs[with_homolog[runs[:, 1]] > with_homolog[runs[:, 0]]])] = REPEATED
     apart = letters_of(long_runs(is_alone, family.start, SHORTEST_STRETCH))
+    if not MOST_APART_WITH_REPEATS < len(apart) <= MOST_APART:
+        kinds[letters_of(runs[with_homolog[runs[:, 1]] > with_homolog[runs[:, 0]]])] = REPEATED
     if len(apart) > MOST_APART:
         kinds[apart] = PACKED
     return kinds

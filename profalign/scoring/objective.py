@@ -13,7 +13,7 @@ from profalign.core.frozen import frozen
 from profalign.core.layout import Ints, Layout, gathered, starts_of
 from profalign.core.proofs import Proofs
 from profalign.core.runner import Runner
-from profalign.exact.merge import band, diagonals, group, solver
+from profalign.exact.merge import band, diagonals, group, solver, sparse
 from profalign.exact.merge.batch import Batch
 from profalign.exact.merge.group import Floats, Group, Letters, Path
 from profalign.exact.merge.shapes import diagonal
@@ -137,7 +137,9 @@ class Objective:
             if merged_in_band:
                 return merged_in_band
         incumbent = None if present is None else (present, solver.score_of(*problem, support, present))
-        return solver.merge(*problem, method, support, incumbent, runner.poll)
+        is_plain = method.counts == "exact" and method.pruning == "both" and method.space == "auto"
+        chained = sparse.merge_if_sparse(*problem, support, incumbent) if is_plain else None
+        return chained or solver.merge(*problem, method, support, incumbent, runner.poll)
 
     def merge_with_proof(self, a: Summary, b: Summary, method: Method, runner: Runner) -> Merged:
         """The best of all merges. A band's best only serves to narrow the search for it."""

@@ -11,6 +11,7 @@ from profalign.core.modes import AUTO
 from profalign.core.options import Scoring
 from profalign.core.runner import Runner
 from profalign.core.runs import long_runs
+from profalign.evolution.estimates import patchiness
 from profalign.evolution.samples import Samples
 from profalign.exact.compile.arrays import Flags, Floats, Indices, Ints, Ints2
 from profalign.model.posterior.anchors import Sparse
@@ -28,10 +29,13 @@ from profalign.stages.survey import Survey, survey_family
 
 SCREENED_ROWS = 32  # a family of over twice as many is judged by so many
 LARGE_GROUP = 0.2  # of the rows; a smaller one in a remote family may only have been missed
+CROWD_RATIO = 2  # of the longest row to the median: a sample of the rows would miss the few long ones
 MUCH_ALONE = 0.1  # of the letters
+CODON = 3
 MOST_LONE_ROWS = 0.1
 OVERLAPPING_PAIRS = 0.75
 HISTORY_SUPPORT = 8.0  # nats, beside posteriors; chosen on rRNA
+MOST_SKETCHED_EXACTLY = 150  # rows; among more, unrelated stretches make exact merges slower than all that follows
 FOR_DOUBT = AUTO._replace(chains=1, swept_letters=math.inf)
 
 
@@ -84,17 +88,19 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
     """None if the model does not suit the family, and was not asked for."""
     family, leaders = survey.family, survey.copies.leaders
     is_asked, is_close = scoring.objective == "evolution", isinstance(rules.scheme, CloseScheme)
-    is_screened = not (is_asked or is_close) and len(leaders) > 2 * SCREENED_ROWS
+    lengths, mode = family.lengths[leaders], scoring.budgets
+    is_crowd = lengths.max() > CROWD_RATIO * np.sort(lengths)[len(lengths) // 2]
+    is_usual = len(leaders) <= mode.close_rows if is_close else len(leaders) <= mode.history_rows and not is_crowd
+    is_screened = not is_asked and len(leaders) > 2 * SCREENED_ROWS and not (is_close and is_usual)
     if is_screened:
         sample = family.take(suitability.spread(leaders, SCREENED_ROWS))
         own = survey_family(replace(sample, partial=None), scoring)
         own_rules = choose_rules(own.family, scoring, own.kinship)
         trial = _pilot(own, own_rules, None, Workplace(place.runner))
-        is_needed = len(leaders) <= scoring.budgets.history_rows or _share_alone(trial) >= MUCH_ALONE
-        if not (is_needed and _suits(trial, is_close=False)):
+        if not (_suits(trial, is_close=False) if is_usual else _has_much_unrelated(trial)):
             return None
     checkpoint = place.checkpoint.for_sketch() if place.checkpoint else None
-    pilot = _pilot(survey, rules, guide, place._replace(method=PIPELINE, checkpoint=checkpoint))
+    pilot = _pilot(survey, rules, guide, place._replace(checkpoint=checkpoint))
     if not (is_asked or is_screened or _suits(pilot, is_close)):
         return None
     if place.checkpoint and checkpoint:
@@ -123,14 +129,18 @@ def _pilot(survey: Survey, rules: Rules, guide: Guide | None, place: Workplace) 
     assert guide.tree is not None
     cells = band_cells(rules.bands, rules.is_long)
     rough = Objective(family, rules.clade_scheme, guide.weights, None, {}, cells)
-    sketch = merge_family(rough, survey, guide, None, place).layout
+    method = replace(PIPELINE, counts="exact" if len(family) <= MOST_SKETCHED_EXACTLY else "optimistic")
+    sketch = merge_family(rough, survey, guide, None, place._replace(method=method)).layout
     return run_pilot(family, survey.copies, guide.tree, sketch, place.runner)
 
 
-def _share_alone(pilot: Pilot) -> float:
-    """Of the letters: those in long stretches that have no homolog."""
+def _has_much_unrelated(pilot: Pilot) -> bool:
+    """Whether rows that are plainly relatives have long stretches with no homolog, which other scores would stack."""
     is_alone = np.bincount(pilot.columns)[pilot.columns] == 1
-    return float(np.diff(long_runs(is_alone, pilot.family.start, expected.SHORTEST_STRETCH)).sum() / len(is_alone))
+    alone = np.diff(long_runs(is_alone, pilot.family.start, expected.SHORTEST_STRETCH)).sum()
+    found = pilot.differences
+    are_relatives = not found.groups().any() and found.low_identity() >= pilot.family.alphabet.safe_identity
+    return bool(are_relatives and alone >= MUCH_ALONE * len(is_alone))
 
 
 def _suits(pilot: Pilot, is_close: bool) -> bool:
@@ -142,9 +152,13 @@ def _suits(pilot: Pilot, is_close: bool) -> bool:
     sizes = np.sort(np.bincount(found.groups()))
     if is_close:  # reads along a gene have no tree to speak of, and plain scores place their ends better
         return bool(len(sizes) > 1 or found.related().mean() >= OVERLAPPING_PAIRS or len(found.bridges()[0]))
+    proteins = suitability.as_proteins(pilot.family)
     if sizes[-1] < (1 - MOST_LONE_ROWS) * sizes.sum():
-        if suitability.as_proteins(pilot.family):
+        if proteins:
             return False
         if sizes[-2] >= max(2, LARGE_GROUP * sizes.sum()):
             return True
-    return suitability.fits(pilot.family, found.low_identity(), *pilot.patchiness)
+    if found.low_identity() >= pilot.family.alphabet.safe_identity:
+        return True
+    nearest = CODON if proteins and pilot.family.alphabet.has_strands else 1  # a codon's bases share its selection
+    return suitability.has_independent_sites(proteins, *patchiness(pilot.history.rates_along, nearest))

@@ -10,7 +10,7 @@ from profalign.core.layout import Layout
 from profalign.core.modes import Mode
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
-from profalign.evolution.estimates import Differences, patchiness
+from profalign.evolution.estimates import Differences
 from profalign.evolution.history import History, Parameters
 from profalign.evolution.indels import USUAL
 from profalign.evolution.samples import Samples, disagreement
@@ -31,7 +31,6 @@ class Pilot:
     history: History
     columns: Indices
     differences: Differences
-    patchiness: tuple[float, int]
 
 
 def run_pilot(family: Family, copies: Copies, guide_tree: Tree, sketch: Layout, runner: Runner) -> Pilot:
@@ -55,7 +54,7 @@ def run_pilot(family: Family, copies: Copies, guide_tree: Tree, sketch: Layout, 
         history.sweep(fits=True)
     columns = history.columns()
     found = Differences.of(family, columns)
-    return Pilot(family, copies, history, columns, found, patchiness(history.rates_along))
+    return Pilot(family, copies, history, columns, found)
 
 
 def draw_samples(pilot: Pilot, mode: Mode, runner: Runner) -> tuple[Samples, Tree]:

@@ -1,4 +1,4 @@
-"""The stages in order. Each is a function from frozen inputs to a frozen result, and only this module calls them."""
+"""The stages in order. Each is a function from frozen inputs to a frozen result."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,10 +13,6 @@ from profalign.core.modes import ACCURATE, AUTO
 from profalign.core.options import FilePath, Scoring
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
-from profalign.exact.compile.arrays import Floats, Indices
-from profalign.model.context import Model
-from profalign.model.posterior.anchors import Sparse
-from profalign.model.posterior.clades import Posteriors
 from profalign.overlap.copies import Copies
 from profalign.scoring import defaults
 from profalign.scoring.choice import for_sketch
@@ -27,13 +23,11 @@ from profalign.stages.budgets import Limits
 from profalign.stages.checkpoint import Checkpoint, fingerprint
 from profalign.stages.clades import Evidence, align_clades, compare_clades, evidence_for_order, make_objective
 from profalign.stages.cluster import connect
-from profalign.stages.confidence import confidence_by_clades
 from profalign.stages.draft import Draft, better_of, polished, refined
 from profalign.stages.guide import Guide, build_guide
 from profalign.stages.merging import given_route, leader_tree, merge_along, merge_family
 from profalign.stages.progressive import PIPELINE, Workplace
 from profalign.stages.survey import Survey, survey_family
-from profalign.stages.windows import WINDOW_CLADES, windowed_confidence
 from profalign.tree.walks import with_followers
 
 if TYPE_CHECKING:
@@ -75,7 +69,12 @@ class Prepared:
     guide: Guide
     evidence: Evidence | None  # under the posterior objective
     objective: Objective
-    evolved: "Evolved | None" = None
+    evolved: "Evolved | None" = None  # under the objective `evolution`
+
+    @property
+    def is_by_clades(self) -> bool:
+        """Whether the posteriors are between profiles of several sequences."""
+        return self.evidence is not None and len(self.evidence.clades.roots) < len(self.guide.whole)
 
 
 def prepare(
@@ -160,7 +159,7 @@ def align(family: Family, scoring: Scoring, plan: Plan, runner: Runner) -> tuple
     if checkpoint:
         draft = draft.noting(merges_resumed=checkpoint.resumed)
     if draft.tree.leaves > 2 and prepared.survey.group_count == 1:  # between groups they would find only chance
-        objective, is_by_clades = prepared.objective, _is_by_clades(prepared)
+        objective, is_by_clades = prepared.objective, prepared.is_by_clades
         if limits := budgets.refinement_in_align(scoring.budgets, plan.rounds, objective, draft.layout, is_by_clades):
             draft = refined(draft, objective.ready_for_all(), limits, method, plan.seed, runner)
         if scoring.budgets.polishes if plan.polish is None else plan.polish:
@@ -185,17 +184,12 @@ def refine(prepared: Prepared, layout: Layout, plan: RefinementPlan, runner: Run
         afresh = _in_accurate_mode(prepared, runner)
         fresh = _merged(afresh, Workplace(runner))
         draft = better_of(draft, fresh, objective, afresh.objective)
-    is_settled = draft.layout is not layout and (_is_by_clades(prepared) or survey.group_count > 1)
+    is_settled = draft.layout is not layout and (prepared.is_by_clades or survey.group_count > 1)
     limits = plan.limits or budgets.refinement_by_itself(objective, afresh.objective, draft.layout, is_settled)
     draft = refined(draft, objective, limits, PIPELINE, plan.seed, runner)
     if plan.polish and not draft.out_of_time and tree.leaves > 2:
         draft = polished(draft, objective, runner)
     return draft
-
-
-def _is_by_clades(prepared: Prepared) -> bool:
-    """Whether the posteriors are between profiles of several sequences."""
-    return prepared.evidence is not None and len(prepared.evidence.clades.roots) < len(prepared.guide.whole)
 
 
 def _in_accurate_mode(prepared: Prepared, runner: Runner) -> Prepared:
@@ -220,59 +214,3 @@ def whole_guide_tree(prepared: Prepared, runner: Runner) -> Tree:
         guide = build_guide(prepared.survey, prepared.rules, runner, needs_tree=True)
     assert guide.tree is not None
     return with_followers(guide.tree, guide.copies.leaders, guide.copies.leader)
-
-
-def confidence_of_letters(prepared: Prepared, layout: Layout, runner: Runner) -> Floats:
-    """`layout` is in member order."""
-    if prepared.evolved:
-        return prepared.evolved.confidence(layout, runner)
-    if prepared.evidence or not prepared.rules.is_long:
-        model, evidence = _evidence_for_confidence(prepared, runner)
-        return confidence_by_clades(model, prepared.family, prepared.guide.whole, evidence, layout, runner)
-    scoring = Scoring(objective="posterior", model=prepared.scoring.model, clades=WINDOW_CLADES)
-
-    def posteriors_of(window: Family) -> Posteriors:
-        alone = Runner()
-        return _evidence_for_confidence(prepare(window, scoring, Workplace(alone)), alone)[1].posteriors
-
-    return windowed_confidence(prepared.family, layout, posteriors_of, runner)
-
-
-def with_likely_pairs_only(prepared: Prepared, drafts: list[Draft], least: float, runner: Runner) -> list[Draft]:
-    from profalign.stages.unlikely import with_letters_apart, without_unlikely_pairs
-
-    probabilities, results = _pair_probabilities(prepared, runner), []
-    for draft in drafts:
-        layout = draft.layout.in_member_order()
-        if probabilities:
-            layout = without_unlikely_pairs(layout, *probabilities, least)
-        else:
-            layout = with_letters_apart(layout, confidence_of_letters(prepared, layout, runner) < least)
-        results.append(replace(draft, layout=layout, score=prepared.objective.score(layout)))
-    return results
-
-
-def _pair_probabilities(prepared: Prepared, runner: Runner) -> tuple[Sparse, Indices] | None:
-    """Between kinds of letter, with each letter's kind. None if posteriors between single rows would cost too much."""
-    if prepared.evolved:
-        return prepared.evolved.probabilities(runner)
-    lengths = prepared.family.lengths[prepared.guide.whole]
-    if prepared.rules.is_long or defaults.clade_count(ACCURATE, lengths) < len(lengths):
-        return None
-    if _is_by_clades(prepared) or not prepared.evidence:
-        prepared = replace(prepared, evidence=None, scoring=replace(prepared.scoring, clades=len(lengths)))
-    posteriors = _evidence_for_confidence(prepared, runner)[1].posteriors
-    return posteriors.pairs, posteriors.anchor_of_letter
-
-
-def _evidence_for_confidence(prepared: Prepared, runner: Runner) -> tuple[Model, Evidence]:
-    """That of the objective, with its model; where it has none, it is gathered now, in this process."""
-    if prepared.evidence and prepared.rules.model:
-        return prepared.rules.model, prepared.evidence
-    family, guide = prepared.family, prepared.guide
-    rules = choose_rules(family, prepared.scoring, prepared.survey.kinship, needs_model=True)
-    if guide.tree is None:
-        guide = build_guide(prepared.survey, rules, runner, needs_tree=True)
-    clades = align_clades(family, rules, guide, Workplace(runner))
-    assert rules.model is not None
-    return rules.model, compare_clades(family, rules, guide, clades, runner)

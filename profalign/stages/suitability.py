@@ -23,7 +23,8 @@ MOST_ROWS, MOST_CELLS, LONGEST = 2000, 6e8, 5000  # of the distinct sequences; c
 LIMITS = f"it takes up to {MOST_ROWS:,} distinct sequences of up to {LONGEST:,} letters, fewer if they are long"
 ASKED_ROWS, SEARCHED_ROWS, READ_ROWS = 8, 200, 48
 NEAR_RELATIVE, NEAR_SHARE = 60.0, 0.4  # nats above chance; for short rows, this share of a copy's score
-NATURAL = 0.016  # of `dependence`: nine in ten natural families have more, and almost all of independent sites less
+NATURAL = 0.024  # of `dependence`: most natural families have more, and hardly any of independent sites
+DEPENDENCE_WEIGHT, LEAST_DEPENDENCE = 3.0, -0.005  # beside patchiness; a lower one comes of odd composition
 MOST_PATCHINESS, PATCHINESS_ERROR = 0.18, 1.5  # the second over the root of the sites is added to the measurement
 
 
@@ -40,9 +41,7 @@ def is_worth_trying(survey: Survey, scoring: Scoring) -> bool:
     relatedness = relatedness_for(scoring, family, survey.kinship)
     if not (may_evolve(scoring, family, relatedness) and is_affordable(family.lengths[leaders])):
         return False
-    return (
-        len(leaders) <= scoring.budgets.close_rows if relatedness == "close" else _has_near_relatives(family, leaders)
-    )
+    return relatedness == "close" or _has_near_relatives(family, leaders)
 
 
 def as_proteins(family: Family) -> Family | None:
@@ -76,7 +75,7 @@ def _has_near_relatives(family: Family, members: Ints) -> bool:
     return bool(nearest >= min(NEAR_RELATIVE, NEAR_SHARE * family.alphabet.seeds.match * family.lengths[asked].mean()))
 
 
-def fits(family: Family, identity: float, patchiness: float, sites: int) -> bool:
-    """From the pilot: the identity that nine in ten pairs reach, and how alike the rates of neighbouring sites are."""
-    highest = patchiness + PATCHINESS_ERROR / math.sqrt(sites + 1)
-    return identity >= family.alphabet.safe_identity or highest < MOST_PATCHINESS
+def has_independent_sites(proteins: Family | None, patchiness: float, sites: int) -> bool:
+    """By how alike the pilot found the rates of neighbouring sites, and by how any proteins' letters depend on them."""
+    of_letters = DEPENDENCE_WEIGHT * max(dependence(proteins), LEAST_DEPENDENCE) if proteins else 0.0
+    return max(patchiness, 0.0) + PATCHINESS_ERROR / math.sqrt(sites + 1) + of_letters < MOST_PATCHINESS

@@ -13,7 +13,7 @@ from profalign.core.family import Family
 from profalign.core.options import Scoring
 from profalign.core.runner import Runner
 from profalign.scoring import expected
-from profalign.stages import pipeline, suitability
+from profalign.stages import doubt, pipeline, suitability
 from profalign.stages.progressive import Workplace
 from simulators import false_homology
 from simulators.false_homology import columns_of
@@ -83,7 +83,7 @@ def test_the_score_is_the_sum_of_the_pairs_probabilities_less_the_threshold():
 
 
 def test_the_fast_mode_draws_histories_of_many_rows_only_where_much_has_no_homolog():
-    gene = Gene(1, "protein", 60, 0.6)
+    gene = Gene(1, "protein", 100, 0.76)
     plain = [gene.relative() for _ in range(310)]
     flanked = [gene.random_letters(gene.draw.randint(20, 50)) + row for row in plain]
     chosen = [profalign.align(rows, mode="fast").report["parameters"]["objective"] for rows in (plain, flanked)]
@@ -92,7 +92,7 @@ def test_the_fast_mode_draws_histories_of_many_rows_only_where_much_has_no_homol
 
 def test_a_family_too_large_for_histories_is_refused_only_if_they_are_asked_for():
     with pytest.raises(profalign.InputError, match="--objective evolution: it takes up to"):
-        profalign.align(["ACGT" * 1300, "ACGT" * 1299 + "A"], objective="evolution")
+        profalign.align(["ACGT" * 1300, "ACGA" * 1300], objective="evolution")
 
 
 @pytest.mark.parametrize("sequences", [["MKV"], ["MKV", "MKV"], ["", "MKVL", "MRVL"], ["A", "C"], ["XXXX", "XXX"]])
@@ -153,10 +153,10 @@ def test_no_pair_under_the_least_probability_stays_aligned(options):
     family = Family.of(bare(evolved(count=8, seed=2)), "protein")
     prepared = pipeline.prepare(family, Scoring(**options), Workplace(Runner()), needs_tree=True)
     draft = pipeline.align(family, Scoring(**options), pipeline.Plan(), Runner())[1]
-    pairs, kinds = pipeline._pair_probabilities(prepared, Runner())
+    pairs, kinds = doubt.pair_probabilities(prepared, Runner())
     dense = np.zeros((len(pairs.start),) * 2)
     dense[np.repeat(np.arange(len(pairs.start) - 1), np.diff(pairs.start)), pairs.index] = pairs.values
-    usual, strict = draft.layout, pipeline.with_likely_pairs_only(prepared, [draft], 0.8, Runner())[0].layout
+    usual, strict = draft.layout, doubt.with_likely_pairs_only(prepared, [draft], 0.8, Runner())[0].layout
 
     def probabilities(layout):
         return dense[np.ix_(kinds, kinds)][np.triu(layout.places[:, None] == layout.places, 1)]

@@ -10,7 +10,7 @@ from profalign.core.layout import Layout
 from profalign.core.options import Scoring
 from profalign.core.runner import Runner
 from profalign.exact.compile.arrays import Floats
-from profalign.stages import add, pipeline
+from profalign.stages import add, doubt, pipeline
 from profalign.stages.progressive import PIPELINE, Workplace
 
 
@@ -32,7 +32,7 @@ class Plain:
 
     def confidence(self, runner: Runner) -> list[Floats]:
         """For each base of each row."""
-        letters = pipeline.confidence_of_letters(self._prepare(runner), self._by_member, runner)
+        letters = doubt.confidence_of_letters(self._prepare(runner), self._by_member, runner)
         start = self._by_member.start
         return [letters[start[member] : start[member + 1]] for member in self._members.tolist()]
 
