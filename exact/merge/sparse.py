@@ -21,7 +21,7 @@ def merge_if_sparse(
     """None unless no gap costs anything and no pair of the groups' letters scores above zero by itself."""
     if support is NO_SUPPORT or any(own.columns[:, IN_COLUMN:PROFILE].any() for own in (a, b)):
         return None
-    a_has, b_has = (own.columns[:, PROFILE:].any(axis=0) for own in (a, b))
+    a_has, b_has = (np.abs(own.columns[:, PROFILE:]).sum(axis=0) > 0 for own in (a, b))
     size = len(matrix)
     if (a_has[size:] & b_has[size:]).any() or (matrix[np.ix_(a_has[:size], b_has[:size])] > 0).any():
         return None
