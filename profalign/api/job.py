@@ -79,7 +79,7 @@ class Job:
             ordered = layout.in_member_order()
             entries = entries | stretch_entries(prepared.evolved, ordered, self.input_rows, inputs, self._typed_span)
         result = Alignment(inputs.names, [], {"score": score, **entries}, originals=inputs.originals)
-        result.weights, sequences = prepared.objective.weights[self.members], inputs.sequences
+        result.weights, sequences = prepared.guide.weights[self.members], inputs.sequences
         if self._wants_confidence(prepared):
             sequences = self._add_confidence(result, prepared, layout.in_member_order())
         result.rows = self.spelling.rows(as_given, sequences)  # type: ignore[assignment]

@@ -26,7 +26,7 @@ class Aligned:
     match_columns: list[int] | None = field(default=None, compare=False)
     """Counted from 1, for an alignment that was read from A2M or A3M."""
     weights: Any = field(default=None, compare=False)
-    """An array of the rows' weights in the score, where a call made the alignment."""
+    """An array of the rows' weights by the guide tree, where a call made the alignment."""
 
     def __len__(self) -> int:
         return len(self.names)

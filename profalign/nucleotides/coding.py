@@ -12,6 +12,8 @@ LONGEST_READ = 30_000  # bases of each
 # TAA, TAG and TGA; and without TGA, which most mitochondria read as tryptophan.
 STANDARD_STOPS = ((3, 0, 0), (3, 0, 2), (3, 2, 0))
 MITOCHONDRIAL_STOPS = STANDARD_STOPS[:2]
+# With the bases in the order ACGT. Biopython has it too, but is slow to import.
+STANDARD_CODE = np.frombuffer(b"KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGGVVVV*Y*YSSSS*CWCLFLF", np.uint8)
 # In nats: minus the logarithm of how many such open frames a shuffled sequence would have.
 SURPRISE_OF_WHOLE = 1.0  # for a frame that is open from end to end, as in a short gene
 SURPRISE_OF_PART = 8.0  # for any other, as in an mRNA
@@ -22,6 +24,16 @@ def is_coding(family: Family) -> bool:
     members = distinct(np.linspace(0, len(family) - 1, SAMPLED_ROWS).astype(np.int64))
     rows = [family.sequence(member)[:LONGEST_READ] for member in members]
     return 2 * sum(len(row) for row in rows if _has_gene(row)) > sum(len(row) for row in rows)
+
+
+def likeliest_protein(row: Codes) -> str:
+    """Under the standard code, in the frame that has the fewest stops. Codons with an unknown base are left out."""
+    bases, proteins = BASE_CODES[row].astype(np.int64), []
+    for frame in range(3):
+        codons = bases[frame:][: len(bases[frame:]) // 3 * 3].reshape(-1, 3)
+        numbers = (codons[(codons != UNKNOWN).all(axis=1)] * [16, 4, 1]).sum(axis=1)
+        proteins.append(STANDARD_CODE[numbers].tobytes().decode())
+    return min(proteins, key=lambda protein: protein.count("*"))
 
 
 def _has_gene(row: Codes) -> bool:

@@ -10,8 +10,9 @@ from profalign.core.tree import Tree
 from profalign.model.posterior.clades import Posteriors, clade_posteriors
 from profalign.model.posterior.support import SupportTerm
 from profalign.overlap.assembly import last_groups
-from profalign.scoring import defaults, rna_defaults
+from profalign.scoring import defaults
 from profalign.scoring.objective import Objective, band_cells
+from profalign.scoring.posterior_use import use_of
 from profalign.scoring.rules import Rules
 from profalign.scoring.schemes import Scheme
 from profalign.stages.guide import Guide
@@ -56,8 +57,7 @@ def _roots(family: Family, rules: Rules, guide: Guide, tree: Tree) -> list[int]:
     if total and total < len(guide.tiers):
         return clade_roots(tree, total)
     counts = [defaults.clade_count(rules.mode, family.lengths[tier]) for tier in guide.tiers]
-    if rules.model and rules.model.second:
-        counts = [rna_defaults.clade_count(count, len(tier)) for count, tier in zip(counts, guide.tiers)]
+    counts = [use_of(rules.model).clade_count(count, len(tier)) for count, tier in zip(counts, guide.tiers)]
     if total:
         counts = _shared_out(total, counts, [len(tier) for tier in guide.tiers])
     tops = last_groups(tree, len(guide.tiers))
@@ -74,9 +74,10 @@ def _shared_out(total: int, usual: list[int], most: list[int]) -> list[int]:
 
 def compare_clades(family: Family, rules: Rules, guide: Guide, clades: Clades, runner: Runner) -> Evidence:
     assert rules.model is not None
-    twice = len(guide.whole) <= rules.mode.second_pass_rows
-    posteriors = clade_posteriors(rules.model, family, clades.layouts, runner, twice and not rules.model.second)
-    if rules.model.second and rules.mode.folds_rna:
+    second_pass = use_of(rules.model).second_pass
+    twice = second_pass == "smoothed" and len(guide.whole) <= rules.mode.second_pass_rows
+    posteriors = clade_posteriors(rules.model, family, clades.layouts, runner, twice)
+    if second_pass == "folded" and rules.mode.folds_rna:
         from profalign.model.structure.second_pass import with_structure
 
         posteriors = with_structure(rules.model, family, clades.layouts, posteriors, runner)
@@ -96,7 +97,6 @@ def make_objective(family: Family, rules: Rules, guide: Guide, evidence: Evidenc
         return Objective(family, rules.scheme, guide.weights, None, rules.parameters(family), cells)
     count = len(evidence.clades.roots)
     strength = defaults.support_strength(rules.mode, count, len(guide.whole))
-    if rules.model and rules.model.second:
-        strength *= rna_defaults.SUPPORT_FACTOR
+    strength *= use_of(rules.model).support_factor
     support = SupportTerm.of(evidence.posteriors, family.start, strength)
     return Objective(family, rules.scheme, guide.weights, support, rules.parameters(family) | {"clades": count})

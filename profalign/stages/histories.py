@@ -58,7 +58,7 @@ def run_pilot(family: Family, copies: Copies, guide_tree: Tree, sketch: Layout, 
 
 
 def draw_samples(pilot: Pilot, mode: Mode, runner: Runner) -> tuple[Samples, Tree]:
-    """Also returns the fitted tree of the leaders. Chains are run until they are unlikely to change the alignment."""
+    """Also returns the fitted tree of the leaders. The more two histories disagree, the more chains are run."""
     most = min(mode.chains, mode.swept_letters / (mode.sweeps * max(len(pilot.family.text), 1)))
     if most < 1:
         return _with_copies([pilot.columns], pilot.copies), pilot.history.fitted_tree()

@@ -45,17 +45,14 @@ def is_worth_trying(survey: Survey, scoring: Scoring) -> bool:
 
 
 def as_proteins(family: Family) -> Family | None:
-    """Genes are read in the frame that has the fewest stops. None for other nucleotides."""
+    """Genes are translated. None for other nucleotides."""
     if not family.alphabet.has_strands:
         return family
-    from profalign.nucleotides.coding import is_coding
-    from profalign.nucleotides.codon import translate
+    from profalign.nucleotides.coding import is_coding, likeliest_protein
 
     if not is_coding(family):
         return None
-    texts = [family.sequence(row).tobytes().decode() for row in range(len(family))]
-    frames = (translate([text[frame:] for frame in range(3)]) for text in texts)
-    return Family.of([min(own, key=lambda protein: protein.count("*")) for own in frames], "protein")
+    return Family.of([likeliest_protein(family.sequence(row)) for row in range(len(family))], "protein")
 
 
 def _has_near_relatives(family: Family, members: Ints) -> bool:

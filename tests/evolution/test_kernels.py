@@ -6,6 +6,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from Bio.Data.CodonTable import standard_dna_table
+from Bio.Seq import translate
 from scipy.linalg import expm
 
 from profalign.core.alphabet import DNA, PROTEIN
@@ -15,6 +17,7 @@ from profalign.evolution import messages, sides, substitution
 from profalign.evolution.estimates import Differences
 from profalign.evolution.joining import join_neighbours
 from profalign.evolution.pairing import SKIPPED, STATES, TYPICAL_OVERHANG, Band, Gaps, draw_path
+from profalign.nucleotides.coding import likeliest_protein
 from profalign.tree.perturbed import perturbed
 from profalign.tree.walks import leaf_spans
 
@@ -166,3 +169,8 @@ def test_a_perturbed_tree_is_another_tree_of_the_same_leaves():
     assert (other.children < np.arange(30, 59)[:, None]).all() and not np.allclose(
         path_lengths(tree), path_lengths(other)
     )
+
+
+def test_a_gene_is_translated_in_its_open_frame():
+    gene = "".join(random.Random(1).sample(sorted(standard_dna_table.forward_table) * 3, 183))
+    assert likeliest_protein(Family.of(["C" + gene], "dna").text) == translate(gene)

@@ -121,10 +121,11 @@ def test_keep_length_lists_every_base_that_it_drops(genes, holders):
 
 
 def test_confidence_and_trimming_cover_the_parts(genes):
-    whole = align(genes.sequences, confidence=True)
+    sequences = ["GGCTTACGCATTGCC" + genes.sequences[0], *genes.sequences[1:]]  # bases that nothing vouches for
+    whole = align(sequences, confidence=True)
     for row, marks in zip(whole.rows, whole.letter_confidence, strict=True):
         assert [mark == "." for mark in marks] == [base == "-" for base in row]
-    trimmed = align(genes.sequences, trim=0.9)
+    trimmed = align(sequences, trim=0.9)
     kept = [column - 1 for column in trimmed.report["kept_columns"]]
     assert trimmed.rows == ["".join(row[column] for column in kept) for row in whole.rows]
     assert 600 < len(kept) < whole.columns and all((new - old) % 3 == 0 for new, old in enumerate(kept))
