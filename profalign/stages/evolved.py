@@ -26,8 +26,10 @@ from profalign.stages.histories import Pilot, draw_samples, run_pilot
 from profalign.stages.merging import merge_family
 from profalign.stages.progressive import PIPELINE, Workplace
 from profalign.stages.survey import Survey, survey_family
+from profalign.tree.walks import leaf_order
 
 SCREENED_ROWS = 32  # a family of over twice as many is judged by so many
+NEIGHBOURS = 8
 LARGE_GROUP = 0.2  # of the rows; a smaller one in a remote family may only have been missed
 CROWD_RATIO = 2  # of the longest row to the median: a sample of the rows would miss the few long ones
 MUCH_ALONE = 0.1  # of the letters
@@ -93,7 +95,9 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
     is_usual = len(leaders) <= mode.close_rows if is_close else len(leaders) <= mode.history_rows and not is_crowd
     is_screened = not is_asked and len(leaders) > 2 * SCREENED_ROWS and not (is_close and is_usual)
     if is_screened:
-        sample = family.take(suitability.spread(leaders, SCREENED_ROWS))
+        guide = guide if guide.tree else build_guide(survey, rules, place.runner, needs_tree=True)
+        is_protein = not family.alphabet.has_strands
+        sample = family.take(suitability.spread(leaders, SCREENED_ROWS) if is_protein else _some_clades(guide))
         own = survey_family(replace(sample, partial=None), scoring)
         own_rules = choose_rules(own.family, scoring, own.kinship)
         trial = _pilot(own, own_rules, None, Workplace(place.runner))
@@ -112,6 +116,15 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
     weights = guide.weights if weighting == "tree" else np.ones(len(family))
     objective = Objective(family, scheme, weights, scheme.support(samples, samples.equal_weights()), parameters)
     return Evolved(pilot, samples, replace(guide, tree=tree, tiers=[guide.whole]), objective, scheme)
+
+
+def _some_clades(guide: Guide) -> Ints:
+    """Runs of neighbours in the tree. Scattered rows show patchiness best, but remote bases would be misaligned."""
+    leaders = guide.copies.leaders
+    assert guide.tree is not None
+    order = leaders[leaf_order(guide.tree)]
+    firsts = suitability.spread(np.arange(len(order) - NEIGHBOURS + 1), SCREENED_ROWS // NEIGHBOURS)
+    return np.sort(order[(firsts[:, None] + np.arange(NEIGHBOURS)).ravel()])
 
 
 def with_histories(objective: Objective, survey: Survey, rules: Rules, guide: Guide, runner: Runner) -> Objective:
