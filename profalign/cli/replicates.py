@@ -3,8 +3,8 @@
 import os
 
 from profalign.core.errors import InputError
+from profalign.formats.files.packing import PACKERS
 
-PACKED = (".gz", ".bz2", ".xz")
 IN_ONE_STREAM = ("phylip", "stockholm")  # formats whose readers take one alignment after another
 
 
@@ -15,7 +15,7 @@ def replicate_paths(output: str, format: str, count: int) -> list[str]:
             raise InputError("--replicates: name a file with -o, or take --format phylip or stockholm for one stream")
         return [output] * (count - 1)
     stem, extension = os.path.splitext(output)
-    if extension.lower() in PACKED:
+    if extension.lower() in PACKERS:
         stem, inner = os.path.splitext(stem)
         extension = inner + extension
     return [f"{stem}.{number}{extension}" for number in range(2, count + 1)]

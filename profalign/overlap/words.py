@@ -3,7 +3,7 @@
 import numpy as np
 
 from profalign.core.alphabet import Codes
-from profalign.core.distinct import distinct
+from profalign.core.distinct import spread
 from profalign.core.family import Family
 from profalign.exact.words.chain import find_chain
 from profalign.exact.words.matches import LENGTH
@@ -28,7 +28,7 @@ def is_long_and_similar(family: Family) -> bool:
     if lengths.max() <= MIDDLING or len(family) < 2:
         return False
     order = np.argsort(lengths, kind="stable")
-    sample = order[distinct(np.linspace(0, len(order) - 1, SAMPLED).round().astype(int))].tolist()
+    sample = spread(order, SAMPLED).tolist()
     long_ones = int(np.count_nonzero(lengths[sample] > MIDDLING))  # all count, since each may cover another stretch
     yardsticks = sample[::-1][: max(long_ones, YARDSTICKS)]
     codes = {member: family.alphabet.plain_codes(family.sequence(member)) for member in sample}

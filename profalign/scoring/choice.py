@@ -1,4 +1,4 @@
-"""From a family's measurements to the scores that suit it. `docs/scoring.md` gives the reasons."""
+"""From a family's measurements to the scores that suit it. `docs/partial-sequences.md` gives the reasons."""
 
 import math
 from dataclasses import replace
@@ -49,7 +49,7 @@ def for_sketch(scoring: Scoring) -> Scoring:
     return replace(scoring, gap_open=None, gap_extend=None, terminal_open=None, terminal_extend=None)
 
 
-def may_evolve(scoring: Scoring, family: Family, relatedness: str) -> bool:
+def may_evolve(scoring: Scoring, relatedness: str) -> bool:
     """Whether the options leave the model of evolution to be tried. Costs and bands are meant for other scores."""
     has_costs = any(getattr(scoring, name) is not None for name in COSTS)
     if scoring.objective or scoring.matrix is not None or has_costs or scoring.bands is not None:

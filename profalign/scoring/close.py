@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from profalign.core.alphabet import Alphabet
+from profalign.core.alphabet import DNA, Alphabet
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.exact.merge.group import Letters
@@ -21,7 +21,7 @@ from profalign.scoring.schemes import MatrixScheme
 BLOSUM_UNIT = np.log(2) / 2
 # Log-odds at 80% identity, with half of the changes being transitions.
 MATCH, TRANSITION, TRANSVERSION = np.log(0.8 * 4), np.log(0.1 * 4), np.log(0.05 * 4)
-BASES = {"A": "A", "C": "C", "G": "G", "T": "T", "R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
+BASES = {base: base for base in DNA.letters} | DNA.ambiguous
 JUMP_MARGIN = 3  # slots, since a segment ends only about where its exon does
 TILT = 0.01  # the share by which opening is cheaper at a row's end than at its start
 

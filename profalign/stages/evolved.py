@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from profalign.core.distinct import spread
 from profalign.core.frozen import frozen
 from profalign.core.layout import Layout
 from profalign.core.modes import AUTO
@@ -97,7 +98,7 @@ def evolve(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place: 
     if is_screened:
         guide = guide if guide.tree else build_guide(survey, rules, place.runner, needs_tree=True)
         is_protein = not family.alphabet.has_strands
-        sample = family.take(suitability.spread(leaders, SCREENED_ROWS) if is_protein else _some_clades(guide))
+        sample = family.take(spread(leaders, SCREENED_ROWS) if is_protein else _some_clades(guide))
         own = survey_family(replace(sample, partial=None), scoring)
         own_rules = choose_rules(own.family, scoring, own.kinship)
         trial = _pilot(own, own_rules, None, Workplace(place.runner))
@@ -123,7 +124,7 @@ def _some_clades(guide: Guide) -> Ints:
     leaders = guide.copies.leaders
     assert guide.tree is not None
     order = leaders[leaf_order(guide.tree)]
-    firsts = suitability.spread(np.arange(len(order) - NEIGHBOURS + 1), SCREENED_ROWS // NEIGHBOURS)
+    firsts = spread(np.arange(len(order) - NEIGHBOURS + 1), SCREENED_ROWS // NEIGHBOURS)
     return np.sort(order[(firsts[:, None] + np.arange(NEIGHBOURS)).ravel()])
 
 

@@ -15,7 +15,7 @@ from profalign.stages.pipeline import Plan, Prepared
 from profalign.stages.progressive import PIPELINE, Workplace
 from profalign.tree.perturbed import perturbed
 
-# Standard deviations of logarithms. They make replicates differ about as much as each differs from a reference.
+# Standard deviations of logarithms. They are guesses, and were not fitted.
 COST_SPREAD, WEIGHT_SPREAD = 0.35, 0.7
 SAMPLE_SPREAD = 3.0  # a few of the sampled histories get nearly all the weight
 

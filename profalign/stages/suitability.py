@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from profalign.core.distinct import distinct
+from profalign.core.distinct import spread
 from profalign.core.family import Family
 from profalign.core.options import Scoring
 from profalign.exact.compile.arrays import Ints
@@ -32,14 +32,12 @@ def is_affordable(lengths: Ints) -> bool:
     return bool(len(lengths) <= MOST_ROWS and (lengths**2).sum() <= MOST_CELLS and lengths.max() <= LONGEST)
 
 
-def spread(members: Ints, count: int) -> Ints:
-    return members[distinct(np.linspace(0, len(members) - 1, count).round().astype(np.int64))]
-
-
 def is_worth_trying(survey: Survey, scoring: Scoring) -> bool:
     family, leaders = survey.family, survey.copies.leaders
+    if not is_affordable(family.lengths[leaders]):  # first, since the next step chains the words of long rows
+        return False
     relatedness = relatedness_for(scoring, family, survey.kinship)
-    if not (may_evolve(scoring, family, relatedness) and is_affordable(family.lengths[leaders])):
+    if not may_evolve(scoring, relatedness):
         return False
     return relatedness == "close" or _has_near_relatives(family, leaders)
 
