@@ -58,5 +58,7 @@ ACCURATE = Mode(
     doubt_for_a_chain=0.002,
     swept_letters=2e7,
 )
-PLM = ACCURATE._replace(name="plm", second_pass_rows=0, folds_rna=False, embeds=True)
+PLM = ACCURATE._replace(
+    name="plm", most_clades=80, posterior_cells=4.5e8, second_pass_rows=0, folds_rna=False, embeds=True
+)
 MODES = {mode.name: mode for mode in (AUTO, FAST, ACCURATE, PLM)}

@@ -44,8 +44,6 @@ def objective_for(scoring: Scoring, family: Family) -> str:
 
 def clade_count(mode: Mode, lengths: Ints) -> int:
     """A large family needs fewer clades than a middling one: its profiles already say most of what posteriors add."""
-    if mode.embeds:
-        return plm_defaults.clade_count(lengths)
     by_size = max(mode.most_clades**3 // len(lengths) ** 2, LARGE_FAMILY_CLADES)
     by_cost = math.sqrt(2 * mode.posterior_cells) / max(float(lengths.mean()), 1.0)
     return min(len(lengths), by_size, max(int(by_cost), FEWEST_CLADES))
@@ -54,7 +52,7 @@ def clade_count(mode: Mode, lengths: Ints) -> int:
 def support_strength(mode: Mode, clades: int, sequences: int) -> float:
     """In nats. Posteriors lead among a few dozen single sequences, and context scores where profiles are deep."""
     if mode.embeds:
-        return plm_defaults.support_strength(clades, sequences)
+        return plm_defaults.support_strength(sequences)
     singleness = (clades / sequences) ** 2
     smallness = min(MOST_FOR_FULL_SUPPORT / sequences, 1) ** SUPPORT_FADING
     return LEAST_SUPPORT + (FULL_SUPPORT - LEAST_SUPPORT) * singleness * smallness

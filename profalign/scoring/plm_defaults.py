@@ -1,10 +1,9 @@
-"""The defaults of `--mode plm`, chosen on the even folds with `scripts/training evaluate_plm --variants`."""
+"""The defaults of `--mode plm`, chosen on half of each set with `scripts/training evaluate_plm --variants`."""
 
 from typing import NamedTuple
 
 from profalign.core.alphabet import GapCosts
 from profalign.core.options import Scoring
-from profalign.exact.compile.arrays import Ints
 
 
 class Mix(NamedTuple):
@@ -14,48 +13,35 @@ class Mix(NamedTuple):
     head: float
 
 
+OBJECTIVES = ("context", "posterior")  # those that take the language model
 COSTS = GapCosts(1.1, 0.15, 0.7, 0.08)  # in nats
 PAIR_BONUS = 0.12
 OPENING_RESPONSE = 0.4
 
-MOST_EMBEDDED_LETTERS = 30_000  # about half a minute with the default model
-MOST_EMBEDDED_ROWS = 64
-FEWEST_CLADES = 4
-LARGE_FAMILY_CLADES = 32
+MOST_EMBEDDED_LETTERS = 40_000  # 12,000 lose .003 in Q, and embedding the scored rows themselves gains nothing
+LENDERS = 3  # embedded rows that each other row borrows from
 
-# Where every sequence is embedded, and where next to none is. Deep profiles make the context model worth more.
-OWN_MIX = Mix(context=0.55, head=0.8)
-BORROWED_MIX = Mix(context=0.8, head=0.5)
-OWN_SUPPORT = 8.0
-BORROWED_SUPPORT = 6.0
+# Up to FEW_ROWS, and in the limit of many. Deep profiles do better with lower scores beside the same gap costs.
+FEW_ROWS = 64
+FEW_ROWS_MIX, CROWD_MIX = Mix(context=0.55, head=0.8), Mix(context=0.42, head=0.62)
+FEW_ROWS_SUPPORT, CROWD_SUPPORT = 8.0, 6.0
 
 
 def mode_warnings(scoring: Scoring) -> list[str]:
-    has_posteriors = scoring.matrix is None and scoring.objective in (None, "posterior")
-    if not scoring.budgets.embeds or (has_posteriors and scoring.relatedness != "close"):
+    takes_it = scoring.matrix is None and scoring.objective in (None, *OBJECTIVES)
+    if not scoring.budgets.embeds or (takes_it and scoring.relatedness != "close"):
         return []
-    return ["--mode plm: the language model is not used, since only --objective posterior takes it"]
+    return ["--mode plm: the language model is not used, since only the context model's scores take it"]
 
 
-def embedded_rows(lengths: Ints) -> int:
-    """How many of a family's distinct sequences to embed."""
-    affordable = int(MOST_EMBEDDED_LETTERS / max(float(lengths.mean()), 1.0))
-    return min(len(lengths), MOST_EMBEDDED_ROWS, max(affordable, FEWEST_CLADES))
+def mix(sequences: int) -> Mix:
+    return Mix(*(_between(few, crowd, sequences) for few, crowd in zip(FEW_ROWS_MIX, CROWD_MIX)))
 
 
-def clade_count(lengths: Ints) -> int:
-    rows = embedded_rows(lengths)
-    return rows if len(lengths) <= 2 * rows else min(rows, LARGE_FAMILY_CLADES)
-
-
-def mix(clades: int, sequences: int) -> Mix:
-    return Mix(*(_between(own, borrowed, clades, sequences) for own, borrowed in zip(OWN_MIX, BORROWED_MIX)))
-
-
-def support_strength(clades: int, sequences: int) -> float:
+def support_strength(sequences: int) -> float:
     """In nats."""
-    return _between(OWN_SUPPORT, BORROWED_SUPPORT, clades, sequences)
+    return _between(FEW_ROWS_SUPPORT, CROWD_SUPPORT, sequences)
 
 
-def _between(own: float, borrowed: float, clades: int, sequences: int) -> float:
-    return borrowed + (own - borrowed) * min(clades / sequences, 1.0)
+def _between(few: float, crowd: float, sequences: int) -> float:
+    return crowd + (few - crowd) * min(FEW_ROWS / sequences, 1.0)

@@ -52,8 +52,6 @@ def align_clades(family: Family, rules: Rules, guide: Guide, place: Workplace) -
 def _roots(family: Family, rules: Rules, guide: Guide, tree: Tree) -> list[int]:
     """Each tier is cut by itself, so that a crowd's outliers do not take the clades that its few long rows need."""
     total = rules.clades
-    if rules.mode.embeds and not total:  # each clade has a row embedded, and those are bounded for the whole family
-        total = defaults.clade_count(rules.mode, family.lengths[guide.whole])
     if total and total < len(guide.tiers):
         return clade_roots(tree, total)
     counts = [defaults.clade_count(rules.mode, family.lengths[tier]) for tier in guide.tiers]

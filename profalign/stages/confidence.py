@@ -14,6 +14,7 @@ from profalign.stages.clades import Evidence
 
 SYMBOLS = np.frombuffer(b"0123456789*", np.uint8)
 MOST_PLACED_CELLS = 3e9  # of a clade's rows against its profile: about half a minute
+TRUST = 0.97  # of the letters that the posteriors call certain, this share is right in HomFam and Balifam
 REACH = 4  # letters on each side that tell whether an inserted letter is related to those in its column
 
 
@@ -31,7 +32,7 @@ def confidence_by_clades(
         if np.count_nonzero(is_whole[clade.members]) > 1:  # a row's own copies and fragments are no witnesses
             rows, letters = layout.take(clade.members), ranges(layout.start, clade.members)
             own, everyone = np.bincount(rows.places)[rows.places] - 1, in_column[layout.places[letters]] - 1
-            placed = np.where(own > 0, _within_clade(model, family, rows, runner), 1)
+            placed = np.where(own > 0, TRUST * _within_clade(model, family, rows, runner), 1)
             confidence[letters] = placed * (own + (everyone - own) * confidence[letters]) / np.maximum(everyone, 1)
     return confidence
 
@@ -62,9 +63,9 @@ def _relatedness(family: Family, rows: Layout, is_heard: np.ndarray) -> Floats:
 
 
 def letter_confidence(posteriors: Posteriors, layout: Layout) -> Floats:
-    """For each letter: its mean probability of aligning with the other clades' anchors in its column, or 0 if none.
+    """For each letter: its mean probability of aligning with the other clades' letters in its column, or 0 if none.
 
-    An anchor's letters may lie in several columns; it then counts in each by its share of them.
+    Two letters have the probability of their anchors. A clade thus counts by its rows, and a crowd outweighs outliers.
     """
     pairs, anchors = posteriors.pairs, len(posteriors.clade)
     if posteriors.clades == 1:
@@ -72,13 +73,13 @@ def letter_confidence(posteriors: Posteriors, layout: Layout) -> Floats:
     keys = posteriors.anchor_of_letter.astype(np.int64) * layout.width + layout.places
     sites, site_of_letter, sizes = np.unique(keys, return_inverse=True, return_counts=True)
     anchor, column = np.divmod(sites, layout.width)
-    share = np.where(anchor < anchors, sizes / np.bincount(anchor, sizes)[anchor], 0)
+    held = np.where(anchor < anchors, sizes, 0)
     entries = ranges(pairs.start, anchor)
     site = np.repeat(np.arange(len(sites)), np.diff(pairs.start)[anchor])
     wanted = pairs.index[entries] * np.int64(layout.width) + column[site]
     found = np.searchsorted(sites, wanted).clip(max=len(sites) - 1)
-    agreeing = np.bincount(site, (sites[found] == wanted) * share[found] * pairs.values[entries], len(sites)) - share
-    others = np.bincount(column, share)[column] - share
+    agreeing = np.bincount(site, (sites[found] == wanted) * held[found] * pairs.values[entries], len(sites)) - held
+    others = np.bincount(column, held)[column] - held
     return np.where(others > 1e-9, agreeing / np.maximum(others, 1e-9), 0).clip(0, 1)[site_of_letter]
 
 

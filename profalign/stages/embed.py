@@ -1,4 +1,4 @@
-"""Under `--mode plm`: run the language model on a few rows of each clade, and add what it says to the rules."""
+"""Under `--mode plm`: run the language model on rows that cover the family, and add what it says to the rules."""
 
 import hashlib
 from dataclasses import replace
@@ -6,22 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from profalign.core.alphabet import Codes
-from profalign.core.family import Family
 from profalign.core.frozen import frozen
-from profalign.core.layout import Layout, gathered, ranges, starts_of
-from profalign.exact.compile.arrays import Flags, Ints, Singles2
+from profalign.core.runner import Runner
+from profalign.exact.compile.arrays import Singles2
 from profalign.model.network import GAP_FIELDS
-from profalign.model.plm.informed import Columns, InformedModel, informed_model
+from profalign.model.plm.borrowing import borrow
+from profalign.model.plm.informed import InformedModel, informed_model
 from profalign.model.plm.loading import LanguageModel
 from profalign.model.plm.windows import windows
+from profalign.overlap.assembly import final_sources
 from profalign.scoring import plm_defaults
 from profalign.scoring.rules import Rules
 from profalign.scoring.schemes import ContextScheme
-from profalign.stages.guide import Guide
 from profalign.stages.progressive import Workplace
-
-SEEN_AGAIN = 0.3  # what a column, or a letter in it, is worth after each chosen row that has it
-ASCII = 128
+from profalign.stages.survey import Survey
+from profalign.tree.distances import Distances
+from profalign.tree.representatives import Representatives, choose_representatives
 
 
 @frozen
@@ -30,49 +30,31 @@ class InformedScheme(ContextScheme):
 
     @property
     def features(self) -> int:
-        return super().features + self.model.columns.outputs.shape[1] - 2 * GAP_FIELDS
+        return super().features + self.model.loans.missed.shape[1] - 2 * GAP_FIELDS
 
 
-def informed_rules(
-    family: Family, rules: Rules, guide: Guide, clades: list[Layout], language_model: LanguageModel, place: Workplace
-) -> Rules:
-    """The rules for everything above the clades."""
+def informed_rules(survey: Survey, rules: Rules, language_model: LanguageModel, place: Workplace) -> Rules:
     assert rules.model is not None
-    is_whole = np.isin(np.arange(len(family)), guide.whole)
-    rows_each = max(plm_defaults.embedded_rows(family.lengths[guide.whole]) // len(clades), 1)
-    chosen = [representatives(family, clade, is_whole, rows_each) for clade in clades]
-    members = [member for clade, rows in zip(clades, chosen) for member in clade.members[rows].tolist()]
-    outputs = dict(zip(members, embed([family.sequence(member) for member in members], language_model, place)))
-    columns = _column_means(family, clades, chosen, outputs, language_model.head.outputs)
-    mix = plm_defaults.mix(len(clades), len(guide.whole))
-    model = informed_model(rules.model, language_model.head, family, columns, mix.context, mix.head)
-    scheme = InformedScheme(
-        model, model.matrix + plm_defaults.PAIR_BONUS, rules.scheme.costs, plm_defaults.OPENING_RESPONSE
+    family, read = survey.family, _representatives(survey, place.runner)
+    outputs = np.concatenate(embed([family.sequence(member) for member in read.chosen], language_model, place))
+    loans = borrow(rules.model, family, read, outputs, place.runner)
+    mix = plm_defaults.mix(len(survey.whole))
+    model = informed_model(rules.model, language_model.head, family, loans, mix.context, mix.head)
+    scheme, clade_scheme = (
+        InformedScheme(model, model.matrix + plm_defaults.PAIR_BONUS, plain.costs, plm_defaults.OPENING_RESPONSE)
+        for plain in (rules.scheme, rules.clade_scheme)
     )
-    return replace(rules, model=model, scheme=scheme, source=rules.source | language_model.source)
+    source = rules.source | language_model.source
+    return replace(rules, model=model, scheme=scheme, clade_scheme=clade_scheme, source=source)
 
 
-def representatives(family: Family, clade: Layout, is_candidate: Flags, count: int) -> Ints:
-    """Up to `count` rows that together have the clade's most common letters in its fullest columns.
-
-    Copies and fragments are no candidates: they borrow from the rows that they were placed beside.
-    """
-    row_of_letter = np.repeat(np.arange(len(clade.members)), np.diff(clade.start))
-    cells = clade.places.astype(np.int64) * ASCII + gathered(family.text, family.start, clade.members)
-    cell_worth = np.bincount(cells, minlength=clade.width * ASCII).astype(float)
-    column_worth = np.bincount(clade.places, minlength=clade.width).astype(float)
-    left, chosen = is_candidate[clade.members], []
-    for _ in range(min(count, int(left.sum()))):
-        worth = np.bincount(row_of_letter, column_worth[clade.places] + cell_worth[cells], len(left))
-        best = np.flatnonzero(left & (worth == worth[left].max()))
-        # Ties go by the letters, so that the input's order does not matter.
-        row = min(best.tolist(), key=lambda row: family.sequence(int(clade.members[row])).tobytes())
-        own = slice(clade.start[row], clade.start[row + 1])
-        column_worth[clade.places[own]] *= SEEN_AGAIN
-        cell_worth[cells[own]] *= SEEN_AGAIN
-        left[row] = False
-        chosen.append(row)
-    return np.array(chosen, np.int64)
+def _representatives(survey: Survey, runner: Runner) -> Representatives:
+    """Copies and fragments are never embedded. They borrow where the rows that they are parts of do."""
+    family, budget = survey.family, (plm_defaults.MOST_EMBEDDED_LETTERS, plm_defaults.LENDERS)
+    candidates = survey.whole[family.lengths[survey.whole] > 0]
+    read = choose_representatives(Distances.of(family), candidates, *budget, runner)
+    source = final_sources(survey.fragments, len(family))[survey.copies.leader]
+    return read._replace(nearest=read.nearest[source], apart=read.apart[source])
 
 
 def embed(sequences: list[Codes], language_model: LanguageModel, place: Workplace) -> list[Singles2]:
@@ -95,18 +77,3 @@ def embed(sequences: list[Codes], language_model: LanguageModel, place: Workplac
     runner.progress("embedding", 0, len(texts))
     found = dict(zip(texts, runner.map(outputs_of, texts, "embedding")))
     return [np.concatenate([found[text][kept] for text, kept in own]) for own in parts]
-
-
-def _column_means(
-    family: Family, clades: list[Layout], chosen: list[Ints], outputs: dict[int, Singles2], size: int
-) -> Columns:
-    first_column = starts_of([clade.width for clade in clades])
-    sums, counts = np.zeros((first_column[-1], size), np.float32), np.zeros((first_column[-1], 1), np.float32)
-    of_letter = np.empty(len(family.text), np.int32)
-    for clade, rows, first in zip(clades, chosen, first_column):
-        of_letter[ranges(family.start, clade.members)] = first + clade.places
-        for member in clade.members[rows].tolist():
-            own = of_letter[family.start[member] : family.start[member + 1]]
-            sums[own] += outputs[member]
-            counts[own] += 1
-    return Columns(np.divide(sums, counts, out=sums, where=counts > 0), of_letter)

@@ -14,7 +14,7 @@ from profalign.core.options import FilePath, Scoring
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.overlap.copies import Copies
-from profalign.scoring import defaults
+from profalign.scoring import defaults, plm_defaults
 from profalign.scoring.choice import for_sketch
 from profalign.scoring.objective import Objective
 from profalign.scoring.rules import Rules, choose_rules
@@ -92,14 +92,13 @@ def prepare(
     if evolved := _evolved(survey, rules, guide, scoring, place):
         survey, rules = replace(survey, groups=np.zeros_like(survey.groups)), replace(rules, kind="evolution")
         return Prepared(family, scoring, survey, rules, evolved.guide, None, evolved.objective.ready_for_all(), evolved)
+    if language_model and rules.model:  # close relatives have scores of their own
+        from profalign.stages.embed import informed_rules
+
+        rules = informed_rules(survey, rules, language_model, place)
     evidence = None
     if rules.kind == "posterior":
-        clades = align_clades(family, rules, guide, place)
-        if language_model:
-            from profalign.stages.embed import informed_rules
-
-            rules = informed_rules(family, rules, guide, clades.layouts, language_model, place)
-        evidence = compare_clades(family, rules, guide, clades, place.runner)
+        evidence = compare_clades(family, rules, guide, align_clades(family, rules, guide, place), place.runner)
     objective = _objective(survey, rules, guide, evidence, place.runner)
     objective = objective.ready_for_all() if keeps_letters else objective
     return Prepared(family, scoring, survey, rules, guide, evidence, objective)
@@ -132,7 +131,7 @@ def _evolved(survey: Survey, rules: Rules, guide: Guide, scoring: Scoring, place
 
 def _language_model(family: Family, scoring: Scoring, runner: Runner) -> "LanguageModel | None":
     """Loaded before the long stages, so that a missing one is reported at once."""
-    if not scoring.budgets.embeds or defaults.objective_for(scoring, family) != "posterior":
+    if not scoring.budgets.embeds or defaults.objective_for(scoring, family) not in plm_defaults.OBJECTIVES:
         return None
     from profalign.model.plm.loading import load_language_model
 

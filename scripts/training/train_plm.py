@@ -28,8 +28,8 @@ TAPS = {DEFAULT_MODEL: (6, 8, 10, 12), "facebook/esm2_t30_150M_UR50D": (18, 24, 
 ATTENTION_HEADS = 20  # in both
 ORIGIN = (
     "SCOPe domains (Fox et al. 2014) aligned by TM-align (van Kempen et al. 2024; Edgar 2024), and BAliBASE 3 "
-    "(Thompson et al. 2005), SABmark (Van Walle et al. 2005), OXBench (Raghava et al. 2003) and PREFAB (Edgar 2004) "
-    "reference alignments"
+    "(Thompson et al. 2005), SABmark (Van Walle et al. 2005), OXBench (Raghava et al. 2003), PREFAB (Edgar 2004), "
+    "Balifam (Edgar 2021) and HomFam (Sievers et al. 2011) reference alignments"
 )
 LEARNING_RATE = 0.0001  # of the weights; their steps are mostly noise, and four times as much learns far worse
 SCALAR_LEARNING_RATE = 0.01

@@ -9,14 +9,17 @@ import pytest
 import tiny_plm
 
 import profalign
-from profalign.core.family import Family
-from profalign.core.layout import Layout
 from profalign.model.plm.head import Head
 from profalign.scoring import plm_defaults
-from profalign.stages.embed import representatives
 
 SMALL = naive.random_family(random.Random(1), 7, 60, change=0.6)
 LARGE = naive.random_family(random.Random(2), 200, 40, change=0.5)
+
+
+@pytest.fixture(autouse=True)
+def few_embedded_letters(monkeypatch):
+    """So that most rows of the large family borrow."""
+    monkeypatch.setattr(plm_defaults, "MOST_EMBEDDED_LETTERS", 2000)
 
 
 @pytest.fixture
@@ -93,23 +96,26 @@ def test_identical_sequences_are_embedded_once(tiny, embedded):
     assert sorted(embedded) == sorted(SMALL) and rows[0] == rows[-2] == rows[-1].upper()
 
 
-def test_a_large_family_embeds_a_bounded_number_of_rows(tiny, embedded):
-    clades = profalign.align(LARGE, **tiny).report["parameters"]["clades"]
-    assert clades <= len(set(embedded)) == len(embedded) <= plm_defaults.MOST_EMBEDDED_ROWS
+def test_a_large_family_embeds_a_bounded_number_of_letters_with_its_few_long_rows(tiny, embedded):
+    long_rows = naive.random_family(random.Random(3), 2, 120, change=0.5)
+    crowd = naive.random_family(random.Random(2), 200, 40, change=0.15)
+    profalign.align(crowd + long_rows, relatedness="remote", **tiny)
+    assert 2000 <= sum(map(len, embedded)) < 2000 + max(map(len, embedded))
+    assert len(set(embedded)) == len(embedded) and set(long_rows) & set(embedded)
 
 
-def test_a_tier_of_long_rows_shares_that_bound(tiny, embedded):
-    family = LARGE + naive.random_family(random.Random(3), 60, 90, change=0.5)
-    clades = profalign.align(family, **tiny).report["parameters"]["clades"]
-    assert clades <= len(embedded) <= plm_defaults.MOST_EMBEDDED_ROWS and any(len(row) > 70 for row in embedded)
+def test_the_merges_within_clades_have_the_language_models_scores_too(tiny):
+    stages = profalign.align(LARGE, **tiny).report["merges_by_objective"]
+    assert set(stages) == {"context", "posterior"}
+    assert all("plm_model" in stage["parameters"] for stage in stages.values())
+    within = profalign.align(LARGE, objective="context", **tiny)
+    assert within.report["score"] == pytest.approx(profalign.score(within, objective="context", **tiny)["score"])
+    assert within.report["score"] != pytest.approx(profalign.score(within, objective="context")["score"])
 
 
-def test_representatives_are_typical_and_cover_the_clade():
-    rows = ["MKVLAG----", "MKVLAG----", "WWWWWW----", "-------HDE", "-------HDE", "MK--------"]
-    family, clade = Family.of([row.replace("-", "") for row in rows], "protein"), Layout.from_rows(rows)
-    is_candidate = np.array([False, True, True, True, False, True])
-    assert sorted(representatives(family, clade, is_candidate, 9).tolist()) == [1, 2, 3, 5]
-    assert representatives(family, clade, is_candidate & (np.arange(6) != 2), 2).tolist() == [1, 3]
+def test_rows_without_letters_are_not_embedded(tiny, embedded):
+    rows = profalign.align([SMALL[0], "", SMALL[0][5:40], SMALL[1]], relatedness="remote", **tiny).rows
+    assert sorted(embedded) == sorted(SMALL[:2]) and not rows[1].strip("-")
 
 
 def test_an_interrupted_run_keeps_what_it_has_embedded(tiny, embedded, tmp_path):

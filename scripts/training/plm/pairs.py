@@ -1,4 +1,4 @@
-"""The pairs that a head learns from. Embedding is the cost, so they are many pairs among few sequences.
+"""The pairs that a head learns from.
 
 SCOP gives remote single domains, and the benchmarks' references give whole chains with unrelated flanks. Fragments
 are cut before they are embedded, since a letter's state depends on where its sequence ends.
@@ -6,7 +6,6 @@ are cut before they are embedded, since a letter's state depends on where its se
 
 import itertools
 import random
-from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,8 +16,7 @@ from benchmark.shared.references import read_domain_pairs, read_domains, read_re
 
 LONGEST = 450
 FEWEST_PAIRED = 12
-DOMAINS_PER_SUPERFAMILY = 10
-REFERENCE_SETS = {"sabre": 1.0, "ox": 1.0, "bali3": 1.0, "prefab4": 1.0, "pairs": 0.5}  # the share of families used
+REFERENCE_SETS = ("sabre", "ox", "bali3", "prefab4", "pairs", "balifam100", "homfam")
 ROWS_PER_FAMILY = 5
 HIGHEST_IDENTITY = 0.5  # closer pairs have nothing to teach
 FRAGMENTED_SHARE = 0.15  # of the sequences
@@ -57,42 +55,22 @@ def training_pairs(benchmarks: Path, share: float = 1.0) -> list[Pair]:
 
 
 def domain_pairs(benchmarks: Path) -> list[Pair]:
-    domains, aligned = read_domains(benchmarks), read_domain_pairs(benchmarks)
-    neighbours: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
-    for first, second, _ in aligned:
-        x, y = domains[first], domains[second]
-        if x.superfamily == y.superfamily and max(len(x.letters), len(y.letters)) <= LONGEST:
-            neighbours[x.superfamily][first].add(second)
-            neighbours[x.superfamily][second].add(first)
-    chosen = {name for superfamily in neighbours.values() for name in _well_connected(superfamily)}
-    pairs = []
-    for first, second, columns in aligned:
-        if first in chosen and second in chosen:
-            x, y, kinds = domains[first], domains[second], np.array(list(columns))
-            partner = np.where(kinds == "P", np.cumsum(kinds != "D") - 1, -1)[kinds != "I"]
-            partner = np.pad(partner, (0, len(x.letters) - len(partner)), constant_values=-1)
-            groups = f"scop/{x.superfamily}", f"scop/{y.superfamily}"
-            pairs.append(Pair(x.letters.encode(), y.letters.encode(), partner, groups))
+    domains, pairs = read_domains(benchmarks), []
+    for first, second, columns in read_domain_pairs(benchmarks):
+        x, y, kinds = domains[first], domains[second], np.array(list(columns))
+        partner = np.where(kinds == "P", np.cumsum(kinds != "D") - 1, -1)[kinds != "I"]
+        partner = np.pad(partner, (0, len(x.letters) - len(partner)), constant_values=-1)
+        groups = f"scop/{x.superfamily}", f"scop/{y.superfamily}"
+        pairs.append(Pair(x.letters.encode(), y.letters.encode(), partner, groups))
     return pairs
-
-
-def _well_connected(neighbours: dict[str, set[str]]) -> set[str]:
-    """Add, one at a time, the domain that brings the most pairs."""
-    chosen: set[str] = set()
-    while len(chosen) < min(DOMAINS_PER_SUPERFAMILY, len(neighbours)):
-        left = [name for name in neighbours if name not in chosen]
-        chosen.add(max(left, key=lambda name: (len(neighbours[name] & chosen), len(neighbours[name]))))
-    return chosen
 
 
 def reference_pairs(benchmarks: Path) -> list[Pair]:
     pairs = []
-    for name, rows in read_references(benchmarks, tuple(REFERENCE_SETS)).items():
-        draws = random.Random(name)
-        if draws.random() < REFERENCE_SETS[name.partition("/")[0]]:
-            short = [row for row in rows if len(row.replace("-", "")) <= LONGEST]
-            chosen = draws.sample(short, min(len(short), ROWS_PER_FAMILY))
-            pairs += [_pair_of_rows(first, second, name) for first, second in itertools.combinations(chosen, 2)]
+    for name, rows in read_references(benchmarks, REFERENCE_SETS).items():
+        draws, short = random.Random(name), [row for row in rows if len(row.replace("-", "")) <= LONGEST]
+        chosen = draws.sample(short, min(len(short), ROWS_PER_FAMILY))
+        pairs += [_pair_of_rows(first, second, name) for first, second in itertools.combinations(chosen, 2)]
     return pairs
 
 
