@@ -4,7 +4,6 @@ The band holds the inner pairs of each match in the chain, and is the whole rect
 Where the best path presses against a held pair, more of that match is set free and the rectangle is solved again.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +29,7 @@ from profalign.exact.merge.pieces import (
 from profalign.exact.merge.shapes import Problem, path_score
 from profalign.exact.merge.side import NO_SUPPORT
 from profalign.exact.merge.solver import CORE_SHARE, Merged, Method, is_proved, rounding, settings_for, solve_in_blocks
+from profalign.exact.merge.workers import ALONE, Workers
 from profalign.exact.words.chain import find_chain, large_holes
 from profalign.exact.words.matches import IN_A, IN_B, LENGTH
 
@@ -57,7 +57,7 @@ def merge_in_band(
     plain: Ints,
     method: Method,
     present: Path | None = None,
-    poll: Callable[[], None] = lambda: None,
+    workers: Workers = ALONE,
     margin: int = MARGIN,
 ) -> Merged | None:
     """None if the groups share too few words. `present` is returned unless it is beaten. Gap counts are exact.
@@ -81,7 +81,7 @@ def merge_in_band(
         first = pieces[:, FIRST_I] + pieces[:, FIRST_J]
         keys = first * (m + n + 1) + pieces[:, END_I] + pieces[:, END_J]
         is_new = ~np.isin(keys, solved, assume_unique=True)
-        _solve(problem, pieces[is_new], shapes[is_new], states[is_new], method, solutions, poll)
+        _solve(problem, pieces[is_new], shapes[is_new], states[is_new], method, solutions, workers)
         path, partners = assemble(pieces, solutions.moves, m, n)
         solved, is_pressed = keys, _pressed_ends(band, kept, runs, partners)
         if not is_pressed.any():
@@ -168,17 +168,17 @@ def _solve(
     states: Ints,
     method: Method,
     solutions: Solutions,
-    poll: Callable[[], None],
+    workers: Workers,
 ) -> None:
     settings, cells = settings_for(method, -np.inf), _cells(pieces)
     is_large = (cells > method.table_cells) & (method.space != "quadratic")
     small = np.flatnonzero(~is_large)
     for some in np.split(small, np.flatnonzero(np.diff(np.cumsum(cells[small]) // CELLS_PER_CALL)) + 1):
-        poll()
+        workers.poll()
         solve_pieces(problem, pieces[some], shapes[some], states[some], settings, solutions)
     for index in np.flatnonzero(is_large).tolist():
         start, piece = START._replace(state=int(states[index]), shape=shapes[index]), pieces[index]
-        path, score, _, upper, tally = solve_in_blocks(piece_problem(problem, piece), settings, method, poll, start)
+        path, score, _, upper, tally = solve_in_blocks(piece_problem(problem, piece), settings, method, workers, start)
         at = piece[FIRST_I] + piece[FIRST_J]
         solutions.moves[at : at + len(path)], solutions.uppers[at] = path, max(score, upper)
         add_tally(solutions.tally, tally)

@@ -1,29 +1,20 @@
-"""Many merges in one compiled call, so that small ones spend no time in Python and hold no lock.
-
-A single merge comes this way too: the solver is slow to compile, and so is compiled once.
-"""
+"""Many merges in one compiled call, so that small ones spend no time in Python and hold no lock."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from profalign.exact.compile.arrays import (
-    Floats,
-    Floats2,
-    Indices,
-    Ints,
-    Ints2,
-)
+from profalign.exact.compile.arrays import Flags, Floats, Floats2, Indices, Ints, Ints2
 from profalign.exact.compile.jit import entry, inlined, kernel
+from profalign.exact.merge.corridor import is_mostly_sparse
 from profalign.exact.merge.group import MOVE_BOTH, Group, Letters, Path, join, summarise
-from profalign.exact.merge.heuristics import EXACT
 from profalign.exact.merge.quadratic import Settings, prepare, solve
-from profalign.exact.merge.search import CUT, TALLY_FIELDS
+from profalign.exact.merge.search import CUT
 from profalign.exact.merge.shapes import Start
 from profalign.exact.merge.side import Support
 
 GIVEN = 2
-SCORE, PRESUMED, UPPER, PATH_END, TALLY = 0, 1, 2, 3, 4  # fields of an outcome; no merge scores more than UPPER
+STEP, SCORE, UPPER, PATH_END = 0, 1, 2, 3  # fields of an outcome; no merge scores more than UPPER
 
 
 class Batch(NamedTuple):
@@ -38,37 +29,81 @@ class Batch(NamedTuple):
     features: int
 
 
-_NO_LETTERS = Letters(np.zeros(1, np.int64), np.zeros(0, np.uint8), np.zeros((0, 0), np.float32), np.zeros((0, 2)))
-ONE_MERGE = Batch(
-    np.array([[0, 1]]), _NO_LETTERS, np.zeros(0), np.zeros(0, np.int32), np.zeros(1, np.int64), np.zeros(0, np.int64), 0
-)
-NO_GROUP = Group(np.zeros((0, 0)), np.zeros((0, 2), np.int32), np.zeros((0, 2)))
+class Shelf(NamedTuple):
+    """Groups that wait for a merge, end to end, since a kernel can take and give only arrays."""
+
+    numbers: Ints
+    starts: Ints2  # [groups + 1, 2] of each one's columns and runs
+    groups: Group
+
+
+def shelved(groups: dict[int, Group]) -> Shelf:
+    sizes = [(0, 0), *((len(group.columns), len(group.runs)) for group in groups.values())]
+    fields = map(np.concatenate, zip(*groups.values())) if groups else _NO_GROUP
+    return Shelf(np.array(list(groups), np.int64), np.cumsum(sizes, axis=0, dtype=np.int64), Group(*fields))
+
+
+def unshelved(shelf: Shelf) -> dict[int, Group]:
+    (columns, runs, sums), starts = shelf.groups, shelf.starts.tolist()
+    return {
+        number: Group(columns[first[0] : end[0]], runs[first[1] : end[1]], sums[first[1] : end[1]])
+        for number, first, end in zip(shelf.numbers.tolist(), starts, starts[1:])
+    }
+
+
+_NO_GROUP = Group(np.zeros((0, 0)), np.zeros((0, 2), np.int32), np.zeros((0, 2)))
 
 
 @entry
 def solve_all(
-    batch: Batch, given: tuple[Group, Group], matrix: Floats2, support: Support, settings: Settings, most_cells: int
-) -> tuple[Group, Path, Floats2]:
-    """The last group made, the paths end to end, and their outcomes. It stops short of a table above `most_cells`."""
-    groups, outcomes = [given[0], given[1]], np.empty((len(batch.steps), TALLY + TALLY_FIELDS))
-    paths, end = np.empty(0, np.int8), 0
-    for step in range(len(batch.steps)):
-        a, b = _take(batch, groups, batch.steps[step, 0]), _take(batch, groups, batch.steps[step, 1])
-        if len(a.columns) * len(b.columns) > most_cells:
-            return a, paths[:end], outcomes[:step]
-        swapped = len(support.start) == 0 and len(b.runs) > len(a.runs)
-        problem = prepare(b if swapped else a, a if swapped else b, matrix, support, settings.core_share)
-        start = Start(np.zeros(0, np.int32), MOVE_BOTH)
-        path, score, presumed, slack, tally = solve(problem, start, settings, settings.effort)
-        if swapped:
-            _swap(path)
-        upper = min(presumed, tally[CUT]) if settings.counts == EXACT else presumed
-        _note(outcomes[step], score, presumed, upper + slack, tally)
+    batch: Batch, wanted: Ints, shelf: Shelf, matrix: Floats2, settings: Settings, most_cells: int, wide_cells: int
+) -> tuple[Shelf, Path, Floats2]:
+    """The groups that are left, the paths end to end, and their outcomes.
+
+    Of the wanted steps it leaves out those that lack a group, have over `most_cells`, or are wide enough for a corridor.
+    """
+    first_step, nothing = GIVEN + len(batch.widths), _group_at(shelf, 0, 0)
+    groups, is_made = [nothing], np.zeros(first_step + len(batch.steps), np.bool_)
+    for _ in range(len(is_made) - 1):
+        groups.append(nothing)
+    for k in range(len(shelf.numbers)):
+        groups[shelf.numbers[k]], is_made[shelf.numbers[k]] = _group_at(shelf, k, k + 1), True
+    outcomes, paths, count, end = np.empty((len(wanted), PATH_END + 1)), np.empty(0, np.int8), 0, 0
+    for step in wanted:
+        left, right = batch.steps[step, 0], batch.steps[step, 1]
+        if not ((is_made[left] or GIVEN <= left < first_step) and (is_made[right] or GIVEN <= right < first_step)):
+            continue
+        for number in batch.steps[step]:
+            if not is_made[number]:  # a leaf is summarised only now, so that few groups are held at once
+                groups[number], is_made[number] = _summary_of_leaf(batch, number - GIVEN), True
+        a, b = groups[left], groups[right]
+        cells = len(a.columns) * len(b.columns)
+        if cells > most_cells or (cells > wide_cells and is_mostly_sparse(a, b)):
+            continue
+        path = _best_path(a, b, matrix, settings, outcomes[count])
         paths = _append(paths, end, path)
         end += len(path)
-        outcomes[step, PATH_END] = end
-        groups.append(join(a, b, path) if batch.features else a)  # ONE_MERGE has none, and wants only the path
-    return groups.pop(), paths[:end], outcomes
+        outcomes[count, STEP], outcomes[count, PATH_END] = step, end
+        count += 1
+        groups[left] = groups[right] = nothing
+        is_made[left] = is_made[right] = False
+        groups[first_step + step], is_made[first_step + step] = join(a, b, path), True
+    return _shelf_of(groups, is_made), paths[:end], outcomes[:count]
+
+
+@kernel
+def _best_path(a: Group, b: Group, matrix: Floats2, settings: Settings, outcome: Floats) -> Path:
+    is_swapped, no_support = (
+        len(b.runs) > len(a.runs),
+        Support(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0)),
+    )
+    problem = prepare(b if is_swapped else a, a if is_swapped else b, matrix, no_support, settings.core_share)
+    start = Start(np.zeros(0, np.int32), MOVE_BOTH)
+    path, score, presumed, slack, tally = solve(problem, start, settings, settings.effort)
+    if is_swapped:
+        _swap(path)
+    outcome[SCORE], outcome[UPPER] = score, min(presumed, tally[CUT]) + slack
+    return path
 
 
 @kernel
@@ -84,29 +119,50 @@ def _append(paths: Path, end: int, path: Path) -> Path:
 
 
 @kernel
-def _take(batch: Batch, groups: list[Group], number: int) -> Group:
-    """A leaf is summarised only now, and any other group is let go, so that few are held at once."""
-    leaf = number - GIVEN
-    if 0 <= leaf < len(batch.widths):
-        first, end = batch.first_row[leaf], batch.first_row[leaf + 1]
-        start, codes, context, gap_costs = batch.letters
-        low, high = start[first], start[end]
-        own_start, own_costs = start[first : end + 1] - low, gap_costs[low + first : high + end]
-        letters = Letters(own_start, codes[low:high], context[low:high], own_costs)
-        return summarise(letters, batch.weights[first:end], batch.places[low:high], batch.widths[leaf], batch.features)
-    index = number if leaf < 0 else number - len(batch.widths)
-    group, groups[index] = groups[index], groups[0]
-    return group
+def _summary_of_leaf(batch: Batch, leaf: int) -> Group:
+    first, end = batch.first_row[leaf], batch.first_row[leaf + 1]
+    start, codes, context, gap_costs = batch.letters
+    low, high = start[first], start[end]
+    own_start, own_costs = start[first : end + 1] - low, gap_costs[low + first : high + end]
+    letters = Letters(own_start, codes[low:high], context[low:high], own_costs)
+    return summarise(letters, batch.weights[first:end], batch.places[low:high], batch.widths[leaf], batch.features)
+
+
+@kernel
+def _group_at(shelf: Shelf, first: int, end: int) -> Group:
+    (columns, runs, sums), low, high = shelf.groups, shelf.starts[first], shelf.starts[end]
+    return Group(columns[low[0] : high[0]], runs[low[1] : high[1]], sums[low[1] : high[1]])
+
+
+@kernel
+def _shelf_of(groups: list[Group], is_made: Flags) -> Shelf:
+    numbers, count = np.empty(len(groups), np.int64), 0
+    for number in range(len(groups)):
+        numbers[count] = number
+        count += is_made[number]
+    numbers, starts, fields = numbers[:count], np.zeros((count + 1, 2), np.int64), 0
+    for k in range(len(numbers)):
+        group = groups[numbers[k]]
+        starts[k + 1, 0], starts[k + 1, 1] = starts[k, 0] + len(group.columns), starts[k, 1] + len(group.runs)
+        fields = group.columns.shape[1]
+    runs = starts[-1, 1], 2
+    whole = Group(np.empty((starts[-1, 0], fields)), np.empty(runs, np.int32), np.empty(runs))
+    for k in range(len(numbers)):
+        group = groups[numbers[k]]
+        _copy_rows(group.columns, whole.columns[starts[k, 0] :])
+        _copy_rows(group.runs, whole.runs[starts[k, 1] :])
+        _copy_rows(group.run_sums, whole.run_sums[starts[k, 1] :])
+    return Shelf(numbers, starts, whole)
+
+
+@inlined
+def _copy_rows(source: np.ndarray, target: np.ndarray) -> None:
+    for row in range(len(source)):
+        for field in range(source.shape[1]):
+            target[row, field] = source[row, field]
 
 
 @inlined
 def _swap(path: Path) -> None:
     for k in range(len(path)):
         path[k] = MOVE_BOTH if path[k] == MOVE_BOTH else MOVE_BOTH - path[k]
-
-
-@inlined
-def _note(outcome: Floats, score: float, presumed: float, upper: float, tally: Floats) -> None:
-    outcome[SCORE], outcome[PRESUMED], outcome[UPPER] = score, presumed, upper
-    for field in range(TALLY_FIELDS):
-        outcome[TALLY + field] = tally[field]

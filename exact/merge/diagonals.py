@@ -5,8 +5,6 @@ strays k diagonals leaves k columns of A unpaired, and so scores at most the sum
 better the known merge, the smaller the k at which that falls short of it.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from profalign.exact.compile.arrays import Floats, Floats2
@@ -17,6 +15,7 @@ from profalign.exact.merge.linear import START, LinearSolver
 from profalign.exact.merge.shapes import path_score
 from profalign.exact.merge.side import NO_SUPPORT
 from profalign.exact.merge.solver import BLOCKS_HELD, CORE_SHARE, Merged, Method, is_proved, rounding
+from profalign.exact.merge.workers import Workers
 
 
 def ceilings(a: Group, b: Group, matrix: Floats2) -> Floats:
@@ -47,11 +46,11 @@ def loose_bound(a: Group, b: Group, matrix: Floats2) -> float:
     return float(min(ceilings(a, b, matrix).sum(), ceilings(b, a, matrix).sum()))
 
 
-def prove(a: Group, b: Group, matrix: Floats2, method: Method, known: Merged, poll: Callable[[], None]) -> Merged:
+def prove(a: Group, b: Group, matrix: Floats2, method: Method, known: Merged, workers: Workers) -> Merged:
     """The best of all merges, which is `known` unless one scores more."""
     problem, (path, score) = quadratic.prepare(a, b, matrix, NO_SUPPORT, CORE_SHARE), known[:2]
     diagonals = reachable_diagonals(a, b, matrix, score)
-    solver = LinearSolver(problem, method.table_cells // BLOCKS_HELD, poll, EXACT, diagonals=diagonals)
+    solver = LinearSolver(problem, method.table_cells // BLOCKS_HELD, workers, EXACT, diagonals=diagonals)
     slack, budget = solver.lanes.slack, method.effort + len(a.columns) * len(b.columns)
     pruning = search.Pruning(score - slack, True, method.cap, budget, method.beam)
     best = solver.best_score(pruning)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from profalign.exact.compile.arrays import Ints, Singles2, Singles3
+from profalign.exact.compile.arrays import Ints, Ints2, Singles2, Singles3
+from profalign.exact.compile.bits import signed
 from profalign.exact.compile.jit import entry, inlined, tight_kernel
 from profalign.exact.compile.vector import (
     LANES,
@@ -25,7 +26,9 @@ from profalign.exact.merge.side import COUNTS, IS_CORE, OLD_RESUMING, RECENT_ALL
 ROUND_UP = np.float32(4 * UNIT_ROUNDOFF)  # makes up for one addition's rounding and for its own, twice over
 # Of the pairs' scores: eight sums keep the multipliers busy, and each unaligned load of B serves both strips.
 STRIPS_AT_ONCE, STEPS_AT_ONCE = 2, 4
+START, END = 0, 1  # of a span
 
+Pair = tuple[int, int]
 Triple = tuple[Vector, Vector, Vector]  # of states, [0] is A later, [1] is B later and [2] is a tie
 Four = tuple[Vector, Vector, Vector, Vector]
 Fields = tuple[Triple, Triple, Triple, Triple, Vector]
@@ -33,27 +36,38 @@ Fields = tuple[Triple, Triple, Triple, Triple, Vector]
 
 @entry
 def fill(table: Table, lanes: Lanes, support: Support) -> None:
-    steps = table.values.shape[1] - LANES
-    scores = np.empty((STRIPS_AT_ONCE, steps + STEPS_AT_ONCE, LANES), np.float32)
+    spans = np.zeros((len(table.values) - 1, 2), np.int64)
+    for strip in range(len(spans)):
+        spans[strip, END] = table.values.shape[1] - LANES
+    fill_spans(table, lanes, support, signed(1), spans)
+
+
+@entry
+def fill_spans(table: Table, lanes: Lanes, support: Support, first_strip: int, spans: Ints2) -> None:
+    """The steps from START to END of some strips, from an odd one on. The cells that they lead to must be filled."""
+    scores = np.empty((STRIPS_AT_ONCE, table.values.shape[1] - LANES + STEPS_AT_ONCE, LANES), np.float32)
     used, features = np.empty(len(lanes.a), np.int64), np.empty((len(lanes.a), STRIPS_AT_ONCE * LANES), np.float32)
-    for strip in range(1, len(table.values)):
-        i, turn = table.end_i - (table.first_strip + strip - 1) * LANES, (strip - 1) % STRIPS_AT_ONCE
+    for number in range(len(spans)):
+        strip, turn, span = first_strip + number, number % STRIPS_AT_ONCE, (spans[number, START], spans[number, END])
+        i = table.end_i - (table.first_strip + strip - 1) * LANES
         a_at, b_at = lanes.a.shape[1] - PAD - 1 - i, PAD + table.end_j
         if turn == 0:
-            _profile_scores(scores, lanes, a_at, b_at, used, features)
+            other = spans[min(number + 1, len(spans) - 1)]
+            both = min(span[START], other[START]), max(span[END], other[END])
+            _profile_scores(scores, lanes, (a_at, b_at), both, used, features)
         own = scores[turn]
-        _add_support(own, support, i, table.end_j)
+        _add_support(own, support, i, table.end_j, span)
         values, before, is_first = table.values[strip], table.values[strip - 1], i == table.end_i
         if lanes.rounds_up:  # two calls, so that each loop is compiled for itself
-            _fill_strip(values, before, own, lanes, a_at, b_at, is_first, True)
+            _fill_strip(values, before, own, lanes, (a_at, b_at), span, is_first, True)
         else:
-            _fill_strip(values, before, own, lanes, a_at, b_at, is_first, False)
+            _fill_strip(values, before, own, lanes, (a_at, b_at), span, is_first, False)
 
 
 @tight_kernel
-def _profile_scores(scores: Singles3, lanes: Lanes, a_at: int, b_at: int, used: Ints, features: Singles2) -> None:
+def _profile_scores(scores: Singles3, lanes: Lanes, at_ends: Pair, span: Pair, used: Ints, features: Singles2) -> None:
     """The matrix product of the profiles for two strips, skipping the letters that both lack."""
-    a, b, zero = lanes.a, lanes.b, splat(np.float32(0))
+    a, b, zero, (a_at, b_at) = lanes.a, lanes.b, splat(np.float32(0)), at_ends
     count = 0
     for field in range(COUNTS + PROFILE, len(a)):
         of_first, of_second = _field(a, field, a_at), _field(a, field, a_at + LANES)
@@ -61,7 +75,7 @@ def _profile_scores(scores: Singles3, lanes: Lanes, a_at: int, b_at: int, used: 
         store(features, 2 * count * LANES, of_first)
         store(features, (2 * count + 1) * LANES, of_second)
         count += lanes_above(magnitude(of_first) + magnitude(of_second), zero) != 0
-    for step in range(0, scores.shape[1] - STEPS_AT_ONCE, STEPS_AT_ONCE):
+    for step in range(span[START], span[END], STEPS_AT_ONCE):
         first = second = (zero, zero, zero, zero)
         for index in range(count):
             at = used[index] - step
@@ -91,13 +105,13 @@ def _store_sums(scores: Singles3, step: int, sums: Four) -> None:
 
 
 @inlined
-def _add_support(scores: Singles2, support: Support, first_i: int, end_j: int) -> None:
+def _add_support(scores: Singles2, support: Support, first_i: int, end_j: int, span: Pair) -> None:
     for lane in range(LANES):
         i = first_i - lane
         if 0 <= i < len(support.start) - 1:
             for item in range(support.start[i], support.start[i + 1]):
                 step = end_j - support.columns[item] + lane
-                if lane <= step < len(scores):
+                if max(lane, span[START]) <= step < span[END]:
                     scores[step, lane] += support.values[item]
 
 
@@ -185,30 +199,37 @@ def _plain_cell(a: Fields, b: Fields, score: Vector, past_a: Triple, past_b: Tri
 
 @inlined
 def _fill_strip(
-    strip: Singles3, before: Singles3, scores: Singles2, lanes: Lanes, a_at: int, b_at: int, is_first: bool,
+    strip: Singles3, before: Singles3, scores: Singles2, lanes: Lanes, at_ends: Pair, span: Pair, is_first: bool,
     rounds_up: bool,
 ) -> None:  # fmt: skip
-    a, nowhere = _column_fields(lanes.a, a_at), splat(UNREACHABLE)
+    (a_at, b_at), (step, end) = at_ends, span
+    a, nowhere, steps = _column_fields(lanes.a, a_at), splat(UNREACHABLE), len(strip) - LANES
     here = past_both = (nowhere, nowhere, nowhere)
-    step, steps = 0, len(strip) - LANES
-    while step < steps:
-        past_a, b = _next_lane(here, before, step), _column_fields(lanes.b, b_at - step)
-        here = _cell(a, b, load(scores, step * LANES), past_a, here, past_both)
-        if rounds_up:
-            here = _rounded_up(here)
-        if is_first and step == 0:
-            end = shift_in(nowhere, np.float32(0))
-            here = (end, end, end)
-        _store_cell(strip, step, here)
-        past_both, step = past_a, step + 1
-        while step < steps and lanes.b_is_plain[b_at - step]:
+    if step == end:
+        return
+    if step > 1:
+        past_both = _load_cell(strip, step - 2)
+    if step > 0:
+        here, past_both = _load_cell(strip, step - 1), _next_lane(past_both, before, step - 1)
+    while step < end:
+        if step == 0 or not lanes.b_is_plain[b_at - step]:
+            past_a, b = _next_lane(here, before, step), _column_fields(lanes.b, b_at - step)
+            here = _cell(a, b, load(scores, step * LANES), past_a, here, past_both)
+            if rounds_up:
+                here = _rounded_up(here)
+            if is_first and step == 0:
+                corner = shift_in(nowhere, np.float32(0))
+                here = (corner, corner, corner)
+            _store_cell(strip, step, here)
+            past_both, step = past_a, step + 1
+        while step < end and lanes.b_is_plain[b_at - step]:
             past_a, b = _next_lane(here, before, step), _column_fields(lanes.b, b_at - step)
             here = _plain_cell(a, b, load(scores, step * LANES), past_a, here, past_both)
             if rounds_up:
                 here = _rounded_up(here)
             _store_cell(strip, step, here)
             past_both, step = past_a, step + 1
-    for at in range(3 * steps, 3 * len(strip)):
+    for at in range(3 * steps, 3 * len(strip) if end == steps else 0):
         store(strip, at * LANES, nowhere)
 
 
@@ -222,6 +243,11 @@ def _next_lane(cell: Triple, before: Singles3, step: int) -> Triple:
         shift_in(cell[1], flat[edge + LANES]),
         shift_in(cell[2], flat[edge + 2 * LANES]),
     )
+
+
+@inlined
+def _load_cell(strip: Singles3, step: int) -> Triple:
+    return load(strip, 3 * step * LANES), load(strip, (3 * step + 1) * LANES), load(strip, (3 * step + 2) * LANES)
 
 
 @inlined

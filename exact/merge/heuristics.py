@@ -114,6 +114,19 @@ def follow(problem: Problem, table: Table, counts: int, walk: Walk) -> None:
     walk.scores[OWN], walk.scores[RIVAL] = score, rival
 
 
+@tight_entry
+def take_moves(problem: Problem, moves: Path, walk: Walk) -> None:
+    """Extend a walk by the given moves."""
+    i, j, state, length = walk.cursor[0], walk.cursor[1], walk.cursor[2], walk.cursor[3]
+    for k in range(len(moves)):
+        move = int(moves[k])
+        walk.scores[OWN] += move_score(problem, i, j, move) - opening_cost(problem, i, j, move, walk.shape)
+        state = next_state(problem, i, j, move, state)
+        extend(problem, i, j, move, walk.shape, walk.shape)
+        walk.path[length + k], i, j = move, i + (move & MOVE_A), j + (move >> 1)
+    walk.cursor[0], walk.cursor[1], walk.cursor[2], walk.cursor[3] = i, j, state, length + len(moves)
+
+
 @inlined
 def _consider(
     problem: Problem, table: Table, counts: int, step: tuple[int, int, int], state: int, shape: Shape, choice: Choice

@@ -6,7 +6,7 @@ are solved the same way until they are small. The bound table is made a block at
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,12 +20,13 @@ from profalign.exact.compile.arrays import (
 from profalign.exact.compile.vector import LANES
 from profalign.exact.merge import search
 from profalign.exact.merge.bound import Table, new_table
-from profalign.exact.merge.fill import fill
 from profalign.exact.merge.group import MOVE_BOTH, Path
 from profalign.exact.merge.heuristics import OWN, PESSIMISTIC, fill_pessimistic, follow, new_walk
 from profalign.exact.merge.lanes import make_lanes
 from profalign.exact.merge.search import Pruning, Row
 from profalign.exact.merge.shapes import Problem, Shape, Start
+from profalign.exact.merge.tiles import fill_together
+from profalign.exact.merge.workers import Workers
 
 RELAY_ROWS = 16  # pieces that one search splits a path into: more take more memory, and fewer searches
 
@@ -53,7 +54,7 @@ class Edge(NamedTuple):
 class LinearSolver:
     problem: Problem
     block_cells: int  # the most of the table that is held at once
-    poll: Callable[[], None]
+    workers: Workers
     counts: int
     start: Waypoint = START
     diagonals: tuple[int, int] | None = None  # the least and greatest j - i that the search must cover, if not all
@@ -164,7 +165,7 @@ class LinearSolver:
             yield from self._blocks(start, goal, part, edges.pop())
 
     def _block(self, start: Waypoint, goal: Waypoint, strips: range, edge: Edge | None) -> Table:
-        self.poll()
+        self.workers.poll()
         first_j, end_j = start.j, goal.j
         if self.diagonals:  # the block also covers the row of its edge
             first_j = min(max(first_j, goal.i - (strips[-1] + 1) * LANES + self.diagonals[0]), end_j)
@@ -176,7 +177,7 @@ class LinearSolver:
         if self.counts == PESSIMISTIC:
             fill_pessimistic(self.problem, table)
         else:
-            fill(table, self.lanes, self.problem.support)
+            fill_together(table, self.lanes, self.problem.support, self.workers)
         return table
 
     def _edge(self, table: Table) -> Edge:

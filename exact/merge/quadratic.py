@@ -10,11 +10,11 @@ from profalign.exact.compile.arrays import (
 )
 from profalign.exact.compile.jit import entry, kernel
 from profalign.exact.compile.vector import LANES
-from profalign.exact.merge.bound import new_table, suffix_bound
+from profalign.exact.merge.bound import Table, new_table, suffix_bound
 from profalign.exact.merge.fill import fill
 from profalign.exact.merge.group import Group, Path
 from profalign.exact.merge.heuristics import EXACT, OWN, RIVAL, follow, new_walk
-from profalign.exact.merge.lanes import SHORT_PATH, make_lanes
+from profalign.exact.merge.lanes import SHORT_PATH, Lanes, make_lanes
 from profalign.exact.merge.search import (
     CELLS,
     CUT,
@@ -59,10 +59,25 @@ def solve(
     problem: Problem, start: Start, settings: Settings, effort: float
 ) -> tuple[Path, float, float, float, Floats]:
     """Return the best path found, its score, the table's value, that value's rounding slack, and the tally."""
+    lanes, table = lanes_and_table(problem)
+    fill(table, lanes, problem.support)
+    return search_table(problem, lanes, table, start, settings, effort)
+
+
+@entry
+def lanes_and_table(problem: Problem) -> tuple[Lanes, Table]:
+    """The table is yet to be filled."""
     m, n = len(problem.a.columns) - 1, len(problem.b.columns) - 1
     is_easy = m + n <= SHORT_PATH and problem.b.most_classes <= 1  # more slack could cost a hard merge its proof
-    lanes, table = make_lanes(problem, rounds_up=not is_easy), new_table(m // LANES + 1, n, 0, m, n, 0.0)
-    fill(table, lanes, problem.support)
+    return make_lanes(problem, rounds_up=not is_easy), new_table(m // LANES + 1, n, 0, m, n, 0.0)
+
+
+@entry
+def search_table(
+    problem: Problem, lanes: Lanes, table: Table, start: Start, settings: Settings, effort: float
+) -> tuple[Path, float, float, float, Floats]:
+    """As `solve`."""
+    m, n = table.end_i, table.end_j
     walk, tally = new_walk(problem, start), new_tally()
     follow(problem, table, settings.counts, walk)
     path, score = walk.path[: walk.cursor[3]].copy(), walk.scores[OWN]

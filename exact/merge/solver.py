@@ -1,6 +1,5 @@
 """Merge two groups, and say what is proved about the result."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,12 +9,13 @@ from profalign.exact.compile.arrays import (
     Floats,
     Floats2,
 )
-from profalign.exact.merge import batch, corridor, quadratic, search
+from profalign.exact.merge import batch, corridor, quadratic, search, tiles
 from profalign.exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Group, Path
 from profalign.exact.merge.heuristics import EXACT, OPTIMISTIC, PESSIMISTIC
 from profalign.exact.merge.linear import START, LinearSolver, Waypoint
-from profalign.exact.merge.shapes import Problem, path_score
+from profalign.exact.merge.shapes import Problem, Start, path_score
 from profalign.exact.merge.side import NO_SUPPORT, Support
+from profalign.exact.merge.workers import ALONE, Workers
 
 CORE_SHARE = 0.4  # see `make_side`; any share gives a true bound, and one near a half the tightest
 RELATIVE_ROUNDING = 1e-11  # scores this close are equal: double precision, summed over some 100,000 columns
@@ -24,6 +24,8 @@ FEWEST_BLOCKS = 8  # when linear space is asked for, so that it saves memory on 
 WIDEST_CELLS = 24_000_000  # a corridor needs its table whole, at 12 bytes a cell
 _COUNTS = {"exact": EXACT, "optimistic": OPTIMISTIC, "pessimistic": PESSIMISTIC}
 _SWAPPED = np.array([0, MOVE_B, MOVE_A, MOVE_BOTH], np.int8)
+# The best path found, its score, the table's value, a score that none exceeds, and the tally.
+Solved = tuple[Path, float, float, float, Floats]
 
 
 @dataclass(frozen=True)
@@ -60,25 +62,22 @@ def merge(
     method: Method,
     support: Support = NO_SUPPORT,
     incumbent: tuple[Path, float] | None = None,
-    poll: Callable[[], None] = lambda: None,
+    workers: Workers = ALONE,
 ) -> Merged:
-    """The incumbent, a path with its score, is returned unless a better one is found. `poll` may raise to stop."""
+    """The incumbent, a path with its score, is returned unless a better one is found."""
     settings, cells = settings_for(method, incumbent[1] if incumbent else -np.inf), len(a.columns) * len(b.columns)
     linear = method.space == "linear" or (method.space == "auto" and cells > method.table_cells)
-    is_wide = method.wide_cells < cells <= WIDEST_CELLS and (method.counts, method.space) == ("exact", "auto")
-    if is_wide and (kept := corridor.kept_columns(a, b)):
-        linear = False
-        path, score, presumed, upper, tally = _solve_wide(a, b, matrix, method, support, kept, poll)
-    elif not linear and method.counts != "pessimistic":
-        _, path, (outcome,) = batch.solve_all(batch.ONE_MERGE, (a, b), matrix, support, settings, cells)
-        (score, presumed, upper), tally = outcome[: batch.PATH_END].tolist(), outcome[batch.TALLY :]
-    elif support is NO_SUPPORT and should_swap(a, b):
-        problem = quadratic.prepare(b, a, matrix, support, settings.core_share)
-        path, score, presumed, upper, tally = solve_in_blocks(problem, settings, method, poll)
-        path = swap(path)
+    if _least_wide(method) < cells <= WIDEST_CELLS and corridor.is_mostly_sparse(a, b):
+        linear, solved = False, _solve_wide(a, b, matrix, method, support, workers)
     else:
-        problem = quadratic.prepare(a, b, matrix, support, settings.core_share)
-        path, score, presumed, upper, tally = solve_in_blocks(problem, settings, method, poll)
+        is_swapped = support is NO_SUPPORT and should_swap(a, b)
+        problem = quadratic.prepare(*((b, a) if is_swapped else (a, b)), matrix, support, settings.core_share)
+        if linear or method.counts == "pessimistic":
+            solved = solve_in_blocks(problem, settings, method, workers)
+        else:
+            solved = _solve_whole(problem, settings, workers)
+        solved = (swap(solved[0]), *solved[1:]) if is_swapped else solved
+    path, score, presumed, upper, tally = solved
     if incumbent and score <= incumbent[1] + rounding(score):
         path, score = incumbent
     proved = is_proved(method, score, upper)
@@ -88,32 +87,47 @@ def merge(
     return Merged(path, score, bound, proved, gain, presumed, *counts, cut > -np.inf, linear)
 
 
-def _solve_wide(
-    a: Group, b: Group, matrix: Floats2, method: Method, support: Support, kept: corridor.Kept, poll: Callable[[], None]
-) -> tuple[Path, float, float, float, Floats]:
-    def merge_outlines() -> Path:
-        poll()
-        outlines, plain = map(corridor.outline, (a, b), kept), replace(method, wide_cells=WIDEST_CELLS, effort=0)
-        return merge(next(outlines), next(outlines), matrix, plain, corridor.outline_support(support, kept)).path
+def _least_wide(method: Method) -> int:
+    return method.wide_cells if (method.counts, method.space) == ("exact", "auto") else WIDEST_CELLS
 
+
+def _solve_whole(problem: Problem, settings: quadratic.Settings, workers: Workers) -> Solved:
+    lanes, table = quadratic.lanes_and_table(problem)
+    tiles.fill_together(table, lanes, problem.support, workers)
+    found = quadratic.search_table(problem, lanes, table, Start(START.shape, START.state), settings, settings.effort)
+    path, score, presumed, slack, tally = found
+    upper = min(presumed, tally[search.CUT]) if settings.counts == EXACT else presumed
+    return path, score, presumed, upper + slack, tally
+
+
+def _solve_wide(a: Group, b: Group, matrix: Floats2, method: Method, support: Support, workers: Workers) -> Solved:
+    workers.poll()
+    kept = corridor.kept_columns(a, b)
+    outlines, plain = map(corridor.outline, (a, b), kept), replace(method, effort=0)
+    guide = merge(next(outlines), next(outlines), matrix, plain, corridor.outline_support(support, kept), None, workers)
     problem = quadratic.prepare(a, b, matrix, support, CORE_SHARE)
-    return corridor.solve(problem, settings_for(method, -np.inf), kept, merge_outlines)
+    path, score, tally = corridor.solve(problem, kept, guide.path, workers)
+    return path, score, score, np.inf, tally
 
 
 def merge_all(
-    steps: batch.Batch, given: list[Group], matrix: Floats2, method: Method
-) -> tuple[Group, list[Path], int] | None:
-    """The last group, the paths that `merge` would give, and how many are proved. None if one is too large."""
+    steps: batch.Batch, wanted: list[int], groups: dict[int, Group], matrix: Floats2, method: Method
+) -> tuple[dict[int, Group], dict[int, Path], int]:
+    """The groups that are left, the paths that `merge` would give by step, and how many are proved.
+
+    It makes the wanted steps that are small and whose groups it has, or can make.
+    """
     if method.space == "linear" or method.counts == "pessimistic":
-        return None
-    first, second, *_ = *given, batch.NO_GROUP, batch.NO_GROUP
-    settings, most_cells = settings_for(method, -np.inf), min(method.table_cells, method.wide_cells)
-    group, joined, outcomes = batch.solve_all(steps, (first, second), matrix, NO_SUPPORT, settings, most_cells)
-    if len(outcomes) < len(steps.steps):
-        return None
-    ends = outcomes[:, batch.PATH_END].astype(np.int64).tolist()
-    paths = [joined[first:end] for first, end in zip([0, *ends], ends)]
-    return group, paths, sum(is_proved(method, *pair) for pair in outcomes[:, [batch.SCORE, batch.UPPER]].tolist())
+        return groups, {}, 0
+    limits = min(method.table_cells, tiles.LEAST_SHARED), _least_wide(method)
+    shelf, joined, outcomes = batch.solve_all(
+        steps, np.array(wanted, np.int64), batch.shelved(groups), matrix, settings_for(method, -np.inf), *limits
+    )
+    made, ends = outcomes[:, [batch.STEP, batch.PATH_END]].astype(np.int64).T.tolist()
+    paths = {step: joined[first:end] for step, first, end in zip(made, [0, *ends], ends)}
+    scores, uppers = outcomes[:, [batch.SCORE, batch.UPPER]].T
+    is_tight = uppers <= scores + RELATIVE_ROUNDING * np.maximum(np.abs(scores), 1.0)
+    return batch.unshelved(shelf), paths, int(is_tight.sum()) if method.counts == "exact" else 0
 
 
 def settings_for(method: Method, known_score: float) -> quadratic.Settings:
@@ -151,19 +165,19 @@ def rounding(score: float) -> float:
 
 
 def solve_in_blocks(
-    problem: Problem, settings: quadratic.Settings, method: Method, poll: Callable[[], None], start: Waypoint = START
-) -> tuple[Path, float, float, float, Floats]:
-    """In linear space: the best path found, its score, the table's value, a score that none exceeds, and the tally."""
+    problem: Problem, settings: quadratic.Settings, method: Method, workers: Workers, start: Waypoint = START
+) -> Solved:
+    """In linear space."""
     cells = len(problem.a.columns) * len(problem.b.columns)
     block_cells = method.table_cells // BLOCKS_HELD
     if method.space != "auto":
         block_cells = min(block_cells, cells // FEWEST_BLOCKS)
     counts = OPTIMISTIC if settings.counts == PESSIMISTIC else settings.counts
-    solver = LinearSolver(problem, block_cells, poll, counts, start)
+    solver = LinearSolver(problem, block_cells, workers, counts, start)
     path, score, presumed = solver.walk()
     upper = presumed + solver.lanes.slack
     if settings.counts == PESSIMISTIC:
-        path, score, presumed = LinearSolver(problem, block_cells, poll, PESSIMISTIC).walk()
+        path, score, presumed = LinearSolver(problem, block_cells, workers, PESSIMISTIC).walk()
     if settings.counts == EXACT:
         threshold = max(score, settings.known_score) - solver.lanes.slack if settings.bound else -np.inf
         found = solver.best_path(

@@ -89,7 +89,7 @@ def add(
             proofs = [placed.proofs, of_insertions]
         if entries.get("dropped"):
             prepared, layout = _prepared_again(job, prepared, layout)
-        score = prepared.objective.score(layout)
+        score = prepared.objective.score(layout, job.runner)
         result = job.result(prepared, layout, score, proof_entries(proofs) | entries, parameters)
     if dropped := result.report.get("dropped"):
         letters = sum(len(insertion["letters"]) for insertion in dropped)

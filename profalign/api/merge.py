@@ -67,14 +67,14 @@ def merge(
     with Job(inputs) as job:
         prepared = job.prepare()
         objective, layouts = prepared.objective, [job.given_layout(0), job.given_layout(1)]
-        summaries = job.runner.map(objective.summary, layouts)
+        summaries = job.runner.map(lambda layout: objective.summary(layout, job.runner), layouts)
         job.runner.progress("merging", 0, 1)
         find = objective.merge if inputs.scoring.bands else objective.merge_with_proof
         merged = find(summaries[0], summaries[1], Method(method, space, pruning), job.runner)
         if merged.bound == math.inf:  # from a band
             merged = merged._replace(bound=loose_bound(summaries[0].group, summaries[1].group, objective.scheme.matrix))
         layout = layouts[0].merged(layouts[1], merged.path)
-        within = sum(map(objective.summary_score, summaries)) - objective.self_score(layout.members)
+        within = sum(map(objective.summary_score, summaries)) - objective.self_score(layout.members, job.runner)
         if merged.capped and not (merged.proved or merged.proved_in_band):
             inputs.warnings.append("the shape lists were capped, so this merge is not proved optimal; see the bound")
         report = {

@@ -49,5 +49,5 @@ def score(alignment: Source, reference: Source | None = None, **options: Unpack[
     with Job(inputs) as job:
         prepared = job.prepare()
         layout = job.given_layout(0).in_member_order()  # so that the rows' order cannot change the last digit
-        entries = {"score": prepared.objective.score(layout), "gaps": count_gaps(job.family, layout)}
+        entries = {"score": prepared.objective.score(layout, job.runner), "gaps": count_gaps(job.family, layout)}
         return job.report(prepared, entries | accuracy | sizes, {})

@@ -20,10 +20,10 @@ def tell_delays() -> None:
 
 
 @contextlib.contextmanager
-def display(quiet: bool) -> Iterator[Progress | None]:
+def display(quiet: bool, is_hidden: bool = False) -> Iterator[Progress | None]:
     if not quiet:
         tell_delays()
-    if quiet or not sys.stderr.isatty():
+    if quiet or is_hidden or not sys.stderr.isatty():
         yield None
         return
     from rich import progress
@@ -36,5 +36,11 @@ def display(quiet: bool) -> Iterator[Progress | None]:
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("reading", total=None)
-        # A total just out of reach keeps the clock running between stages.
-        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total * 1.0001)
+
+        def show(stage: str, done: float, total: float) -> None:
+            # A total just out of reach keeps the clock running between stages.
+            bar.update(task, description=stage, completed=done, total=total * 1.0001)
+            if (done, total) == (0, 1):  # a stage that cannot count its work gets a pulsing bar
+                bar.tasks[0].total = None
+
+        yield show

@@ -1,6 +1,8 @@
 """What every command does around its library call: check the destinations, run, write, and sum up."""
 
+import contextlib
 import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -51,16 +53,23 @@ def run(call: Callable[..., Alignment], sources: list[str], flags: dict[str, Any
     if flags["match_columns"] and choose_format(paths["output"], format) not in WITH_MATCH_COLUMNS:
         raise InputError("--match-columns is for A2M and A3M; add --format a3m, or name the output .a2m or .a3m")
     others = _replicate_paths(paths, sources, format, flags.get("replicates") or 1)
-    inputs = [load(source) for source in sources]
-    _check_names([name for records in inputs for name in records.names], paths, format, flags.get("safe_names", False))
     if "html" in paths or choose_format(paths["output"], format) == "stockholm":
         flags["confidence"] = True
     elif "report" not in paths:
         flags["confidence"] = False
     warner = Warner()
-    with display(quiet) as progress:
+    is_typed = "-" in sources and sys.stdin is not None and sys.stdin.isatty()
+    with contextlib.ExitStack() as bar:
+        progress = bar.enter_context(display(quiet, is_hidden=is_typed))
+        inputs = [load(source) for source in sources]
+        names = [name for records in inputs for name in records.names]
+        _check_names(names, paths, format, flags.get("safe_names", False))
         result = call(*inputs, **flags, progress=progress, on_warning=warner.early, lazy_rows="html" not in paths)
-    result.write(paths["output"], format)
+        if progress and not paths["output"].startswith(("-", "/dev/")):
+            progress("writing", 0, 1)
+        else:
+            bar.close()  # the rows may go to the terminal that it is drawn on
+        result.write(paths["output"], format)
     for path, replicate in zip(others, result.replicates[1:]):
         replicate.write(path, format)
     if "tree_out" in paths:

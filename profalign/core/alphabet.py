@@ -59,10 +59,11 @@ class Alphabet(NamedTuple):
         table[list(letters.encode())] = range(len(letters))
         return table
 
-    def plain_codes(self, text: Codes) -> Codes:
-        """Each letter's place in `letters`. Any other letter gets the code after theirs."""
-        table = self.code_table(self.letters).tobytes() + bytes(ASCII)
-        return np.frombuffer(bytearray(text.data).translate(table), np.uint8)
+    def plain_codes(self, text: Codes, other: int | None = None) -> Codes:
+        """Each letter's place in `letters`. Any other letter gets the code `other`, by default the one after theirs."""
+        table = self.code_table(self.letters)
+        table[table == len(self.letters)] = len(self.letters) if other is None else other
+        return np.frombuffer(bytearray(text.data).translate(table.tobytes() + bytes(ASCII)), np.uint8)
 
 
 PROTEIN = Alphabet(

@@ -16,6 +16,7 @@ from profalign.exact.compile.jit import entry, inlined
 from profalign.tree.leaves import Leaves
 
 SOURCE, OFFSET, CUT, SKIPPED = 0, 1, 2, 3  # letter i lies at OFFSET + i in the source, plus SKIPPED from CUT on
+KEY_SHIFT = np.uint64(5)  # bits for each letter of a word
 MOST_CANDIDATES = 48  # for one word; in a huge family a copy may go unnoticed, and is then aligned like any sequence
 
 
@@ -92,12 +93,18 @@ def _link_partial(text: Bytes, start: Ints, longest_first: Ints, word: int, link
     for member in longest_first:
         if start[member + 1] - start[member] >= word:
             for side in range(2):
-                bucket = _bucket(text, start[member + 1] - word if side else start[member], word, bits)
+                bucket = _bucket(_key(text, start[member + 1] - word if side else start[member], word), bits)
                 link[2 * member + side], head[bucket] = head[bucket], 2 * member + side
+    first_place = np.uint64(1)  # in a word's key; 0 if the word is so long that its first letter has left the key
+    for _ in range(word - 1):
+        first_place <<= KEY_SHIFT
     for source in longest_first:
         whole = text[start[source] : start[source + 1]]
+        key = _key(whole, 0, word - 1)
         for at in range(len(whole) - word + 1):
-            node = head[_bucket(whole, at, word, bits)]
+            key = key << KEY_SHIFT ^ np.uint64(whole[at + word - 1])
+            node = head[_bucket(key, bits)]
+            key ^= np.uint64(whole[at]) * first_place
             for _ in range(MOST_CANDIDATES):
                 if node < 0:
                     break
@@ -107,10 +114,15 @@ def _link_partial(text: Bytes, start: Ints, longest_first: Ints, word: int, link
 
 
 @inlined
-def _bucket(text: Bytes, at: int, word: int, bits: int) -> int:
+def _key(text: Bytes, at: int, word: int) -> np.uint64:
     key = np.uint64(0)
     for letter in text[at : at + word]:
-        key = key << np.uint64(5) ^ np.uint64(letter)
+        key = key << KEY_SHIFT ^ np.uint64(letter)
+    return key
+
+
+@inlined
+def _bucket(key: np.uint64, bits: int) -> int:
     return np.int64(key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits))  # type: ignore[return-value]
 
 

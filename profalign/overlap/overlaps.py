@@ -1,13 +1,16 @@
 """Which sequences are fragments of which, and how the others overlap. `docs/partial-sequences.md` has the method."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from profalign.core.alphabet import Alphabet
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
+from profalign.core.runner import Runner
 from profalign.exact.compile.arrays import Floats, Floats2, Ints
 from profalign.overlap import seeds
 from profalign.overlap.seeds import AFTER, BEFORE, COMPARED, MATCHES, SCORE, UNKNOWN, Coded
@@ -19,6 +22,8 @@ SURELY_RELATED = 15.0
 MOST_INDEXED = 3_000_000  # letters of sources; in a larger family a sample of them is close enough
 MOST_EXTENTS = 500
 MOST_LONE_EXTENTS = 24  # with so many that overlap no other, the family is not a close one
+TASK_LETTERS = 20_000  # about a millisecond
+TASK_ROWS = 8  # however long, since each task indexes its target anew
 FIRST_BATCH = 8  # sequences; most families show by then that they are not close
 
 
@@ -27,24 +32,33 @@ class Finder:
     coded: Coded
     alphabet: Alphabet
     lengths: Ints
+    runner: Runner
 
     @classmethod
-    def of(cls, family: Family) -> Self:
+    def of(cls, family: Family, runner: Runner | None = None) -> Self:
         alphabet, seeds = family.alphabet, family.alphabet.seeds
-        table = alphabet.code_table(alphabet.letters)
-        table[table == len(alphabet.letters)] = UNKNOWN
-        return cls(Coded(table[family.text], family.start, seeds.match, seeds.mismatch), alphabet, family.lengths)
+        coded = Coded(alphabet.plain_codes(family.text, UNKNOWN), family.start, seeds.match, seeds.mismatch)
+        return cls(coded, alphabet, family.lengths, runner or Runner())
 
     def word(self, letters: int) -> int:
         """So long that about every other word is found by chance among that many letters."""
         shortest, longest = self.alphabet.seeds.words
         return min(max(math.ceil(math.log(letters + 1, len(self.alphabet.letters)) + 0.5), shortest), longest)
 
+    def in_tasks(self, work: Callable[[Ints], NDArray], items: Ints, letters: int) -> NDArray:
+        """The results for some items at a time, end to end. `letters` is how many they all have."""
+        tasks = np.array_split(items, 1 + letters // max(TASK_LETTERS, TASK_ROWS * int(self.lengths.max())))
+        return np.concatenate(self.runner.map(work, tasks, "overlaps" if len(tasks) > 1 else ""))
+
     def compare(self, queries: Ints, targets: Ints) -> "Overlaps":
         by_target = np.argsort(targets, kind="stable")
         table = np.empty((len(queries), seeds.FIELDS))
         word = self.word(int(self.lengths[targets].max(initial=0)))
-        table[by_target] = seeds.overlaps(self.coded, queries[by_target], targets[by_target], word)
+        table[by_target] = self.in_tasks(
+            lambda pairs: seeds.overlaps(self.coded, queries[pairs], targets[pairs], word),
+            by_target,
+            int(self.lengths[queries].sum()),
+        )
         excess = table[:, SCORE] - np.log((self.lengths[queries] + 1.0) * (self.lengths[targets] + 1.0))
         identity = table[:, MATCHES] / np.maximum(table[:, COMPARED], 1)
         jutting = np.maximum(table[:, BEFORE], 0) + np.maximum(table[:, AFTER], 0)
@@ -81,7 +95,12 @@ def find_fragments(finder: Finder, longest_first: Ints) -> Fragments:
     letters = int(finder.lengths[sources].sum())
     sources = sources[:: math.ceil(letters / MOST_INDEXED)][::-1].copy()
     word = finder.word(min(letters, MOST_INDEXED))
-    best = seeds.likeliest_sources(finder.coded, parts, sources, word, FRAGMENT_SHARE)
+    indexed = seeds.index_sources(finder.coded, sources, word)
+    best = finder.in_tasks(
+        lambda some: seeds.likeliest_sources(finder.coded, some, indexed, FRAGMENT_SHARE),
+        parts,
+        int(finder.lengths[parts].sum()),
+    )
     parts, best = parts[best >= 0], best[best >= 0]
     found = finder.compare(parts, best)
     kept = found.is_covered

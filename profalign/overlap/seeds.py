@@ -45,6 +45,12 @@ class Index(NamedTuple):
     bits: int
 
 
+class Sources(NamedTuple):
+    members: Ints
+    words: Index
+    owner: Indices  # [letters] the place in `members`
+
+
 @entry
 def overlaps(coded: Coded, queries: Ints, targets: Ints, word: int) -> Floats2:
     """[pairs, FIELDS]. Pairs with the same target should be adjacent, so that it is indexed once."""
@@ -97,17 +103,21 @@ def _note_jump(found: Ints2, count: int, member: int, first: int, last: int, len
 
 
 @entry
-def likeliest_sources(coded: Coded, parts: Ints, sources: Ints, word: int, largest_share: float) -> Ints:
-    """For each part, the source that shares most words with it, of those that it is a small enough share of; or -1.
-
-    Sources are listed shortest first.
-    """
+def index_sources(coded: Coded, sources: Ints, word: int) -> Sources:
+    """They are listed shortest first."""
     index = _index(coded, sources, word)
     owner, at = np.empty(len(index.link), np.int32), 0
     for number in range(len(sources)):
         for _ in range(_length(coded, sources[number])):
             owner[at] = number
             at += 1
+    return Sources(sources, index, owner)
+
+
+@entry
+def likeliest_sources(coded: Coded, parts: Ints, indexed: Sources, largest_share: float) -> Ints:
+    """For each part, the source that shares most words with it, of those that it is a small enough share of; or -1."""
+    (sources, index, owner), word = indexed, indexed.words.word
     best = np.empty(len(parts), np.int64)
     votes, voter = np.zeros(len(sources), np.int64), np.zeros(len(sources), np.int64)
     last_vote = np.zeros(len(sources), np.int64)

@@ -19,6 +19,7 @@ from profalign.exact.merge.group import Floats, Group, Letters, Path
 from profalign.exact.merge.shapes import diagonal
 from profalign.exact.merge.side import NO_SUPPORT, Support, through_matrix
 from profalign.exact.merge.solver import Merged, Method
+from profalign.exact.merge.workers import ALONE, Workers
 from profalign.model.posterior import anchors
 from profalign.model.posterior.anchors import Sparse
 from profalign.model.posterior.support import SupportTerm
@@ -104,10 +105,10 @@ class Objective:
             scores[anchors.row_numbers(Sparse(*support)), support.columns] += support.values
         return scores
 
-    def summary(self, layout: Layout) -> Summary:
+    def summary(self, layout: Layout, workers: Workers = ALONE) -> Summary:
         """Columns that the layout does not use stay, as empty ones."""
         if len(layout.places) > max(CHUNK_LETTERS, CHUNK_ROWS * layout.width) and len(layout.members) > 1:
-            a, b = (self.summary(half) for half in _halves(layout))
+            a, b = workers.map(lambda half: self.summary(half, workers), _halves(layout))
             return self.join(a, b, diagonal(layout.width))
         letters, weights = self.letters(layout.members), self.weights[layout.members]
         summary = group.summarise(letters, weights, layout.places, layout.width, self.scheme.features)
@@ -133,13 +134,13 @@ class Objective:
         support = self._support(a, b)
         is_large = len(a.group.columns) * len(b.group.columns) > self.band_cells
         if is_large and support is NO_SUPPORT and method.counts == "exact":
-            merged_in_band = band.merge_in_band(*problem, self._plain_features(), method, present, runner.poll)
+            merged_in_band = band.merge_in_band(*problem, self._plain_features(), method, present, runner)
             if merged_in_band:
                 return merged_in_band
         incumbent = None if present is None else (present, solver.score_of(*problem, support, present))
         is_plain = method.counts == "exact" and method.pruning == "both" and method.space == "auto"
         chained = sparse.merge_if_sparse(*problem, support, incumbent) if is_plain else None
-        return chained or solver.merge(*problem, method, support, incumbent, runner.poll)
+        return chained or solver.merge(*problem, method, support, incumbent, runner)
 
     def merge_with_proof(self, a: Summary, b: Summary, method: Method, runner: Runner) -> Merged:
         """The best of all merges. A band's best only serves to narrow the search for it."""
@@ -148,9 +149,9 @@ class Objective:
         if merged.bound < np.inf:
             return merged
         if not solver.should_swap(a.group, b.group):
-            return diagonals.prove(a.group, b.group, self.scheme.matrix, method, merged, runner.poll)
+            return diagonals.prove(a.group, b.group, self.scheme.matrix, method, merged, runner)
         known = merged._replace(path=solver.swap(merged.path))
-        merged = diagonals.prove(b.group, a.group, self.scheme.matrix, method, known, runner.poll)
+        merged = diagonals.prove(b.group, a.group, self.scheme.matrix, method, known, runner)
         return merged._replace(path=solver.swap(merged.path))
 
     def without_bands(self) -> "Objective":
@@ -162,21 +163,17 @@ class Objective:
         features = distinct(codes[list(self.family.alphabet.letters.encode())]).astype(np.int64)
         return features[features < len(self.scheme.matrix)]
 
-    def merge_all(
-        self, given: list[Summary], leaves: Leaves, chosen: Ints, steps: Ints, method: Method
-    ) -> tuple[Summary, list[Path], int] | None:
-        """Merges and joins numbered as in a `Batch`, with the same results to the bit. None if they are not small."""
+    def batch(self, leaves: Leaves, chosen: Ints, steps: Ints, method: Method) -> Batch | None:
+        """For `solver.merge_all`. None if the merges need more than it does, or the leaves are not small."""
         members = leaves.members_of(chosen)
         if self.support or self._letter_count(members) > CHUNK_LETTERS or self.band_cells < method.table_cells:
             return None
         rows = self.letters(members), self.weights[members], gathered(leaves.places, leaves.start, members)
         first_row = starts_of(leaves.first_member[chosen + 1] - leaves.first_member[chosen])
-        batch = Batch(steps, *rows, first_row, leaves.widths[chosen], self.scheme.features)
-        merged = solver.merge_all(batch, [summary.group for summary in given], self.scheme.matrix, method)
-        return merged and (Summary(merged[0], None), *merged[1:])
+        return Batch(steps, *rows, first_row, leaves.widths[chosen], self.scheme.features)
 
-    def score(self, layout: Layout) -> float:
-        return self.summary_score(self.summary(layout)) - self.self_score(layout.members)
+    def score(self, layout: Layout, workers: Workers = ALONE) -> float:
+        return self.summary_score(self.summary(layout, workers)) - self.self_score(layout.members, workers)
 
     def summary_score(self, summary: Summary) -> float:
         """The alignment's score plus `self_score`, which no alignment changes: half the group merged with itself."""
@@ -184,12 +181,14 @@ class Objective:
         support = float(np.square(summary.anchors.values).sum()) if summary.anchors else 0.0
         return (solver.score_of(own, own, self.scheme.matrix, NO_SUPPORT, path) + support) / 2
 
-    def self_score(self, members: Ints) -> float:
+    def self_score(self, members: Ints, workers: Workers = ALONE) -> float:
         """Half of what the rows would score against themselves."""
-        total = 0.0
-        for part in np.array_split(members, 1 + self._letter_count(members) // CHUNK_LETTERS):
-            total += (group.own_scores(self.letters(part), self.scheme.matrix) * self.weights[part] ** 2).sum()
-        return float(total / 2) + self.self_support(members)
+
+        def of_part(part: Ints) -> float:
+            return (group.own_scores(self.letters(part), self.scheme.matrix) * self.weights[part] ** 2).sum()
+
+        parts = np.array_split(members, 1 + self._letter_count(members) // CHUNK_LETTERS)
+        return float(sum(workers.map(of_part, parts)) / 2) + self.self_support(members)
 
     def self_support(self, members: Ints) -> float:
         """The part of `self_score` that comes from the posteriors."""

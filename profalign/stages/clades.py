@@ -16,7 +16,8 @@ from profalign.scoring.posterior_use import use_of
 from profalign.scoring.rules import Rules
 from profalign.scoring.schemes import Scheme
 from profalign.stages.guide import Guide
-from profalign.stages.progressive import Summed, Workplace, merge_up
+from profalign.stages.merger import Summed
+from profalign.stages.progressive import Workplace, merge_up
 from profalign.tree.clustering import link, tree_from_heights
 from profalign.tree.walks import clade_roots
 

@@ -85,8 +85,7 @@ def prepare(
     An objective that `keeps_letters` reads them all now. That suits any job but one pass up a large tree.
     """
     language_model = _language_model(family, scoring, place.runner)
-    place.runner.progress("survey", 0, 1)
-    survey = survey_family(family, scoring)
+    survey = survey_family(family, scoring, place.runner)
     family, rules = survey.family, choose_rules(family, for_sketch(scoring), survey.kinship)
     guide = build_guide(survey, rules, place.runner, needs_tree, place.checkpoint)
     if evolved := _evolved(survey, rules, guide, scoring, place):
@@ -177,7 +176,7 @@ def refine(prepared: Prepared, layout: Layout, plan: RefinementPlan, runner: Run
     """`prepared` has a tree. Copies are free to move here, since the given alignment may have parted them."""
     objective, survey, guide = prepared.objective, prepared.survey, prepared.guide
     tree = with_followers(leader_tree(guide, prepared.evidence), guide.copies.leaders, guide.copies.leader)
-    draft, afresh = Draft(layout, objective.score(layout), tree, Copies.none(prepared.family)), prepared
+    draft, afresh = Draft(layout, objective.score(layout, runner), tree, Copies.none(prepared.family)), prepared
     draft = draft.noting(initial_score=draft.score, fresh_score=None, fresh_taken=False)
     if plan.fresh:
         afresh = _in_accurate_mode(prepared, runner)

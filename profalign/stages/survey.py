@@ -9,6 +9,7 @@ import numpy as np
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.options import Scoring
+from profalign.core.runner import Runner
 from profalign.exact.compile.arrays import Floats, Ints
 from profalign.overlap.assembly import final_sources, strongest_links
 from profalign.overlap.copies import Copies
@@ -44,20 +45,21 @@ class Survey:
         return int(self.groups.max()) + 1
 
 
-def survey_family(family: Family, scoring: Scoring) -> Survey:
+def survey_family(family: Family, scoring: Scoring, runner: Runner | None = None) -> Survey:
     kind = defaults.objective_for(scoring, family)
-    survey = _survey(family, scoring, kind)
+    survey = _survey(family, scoring, kind, runner or Runner())
     if kind != "genome" and relatedness_for(scoring, family, survey.kinship) == "remote":
         return _with_short_fragments_only(survey)
     return survey
 
 
-def _survey(family: Family, scoring: Scoring, kind: str) -> Survey:
+def _survey(family: Family, scoring: Scoring, kind: str, runner: Runner) -> Survey:
+    runner.progress("survey", 0, 1)
     copies, one_group = Copies.find(family, partial=kind != "sp"), np.zeros(len(family), np.int64)
     if kind == "sp" or len(copies.leaders) == 1:
         nothing = Fragments(one_group[:0], one_group[:0], np.zeros(0), np.zeros(0))
         return Survey(family, copies, copies.leaders, nothing, None, one_group, Kinship())
-    finder = Finder.of(family)
+    finder = Finder.of(family, runner)
     longest_first = copies.leaders[np.argsort(-family.lengths[copies.leaders], kind="stable")]
     fragments = find_fragments(finder, longest_first)
     whole = longest_first[~np.isin(longest_first, fragments.members)]

@@ -34,10 +34,8 @@ class Distances:
 
     @classmethod
     def of(cls, family: Family) -> Self:
-        letters = family.alphabet.letters
-        table = family.alphabet.code_table(letters)
-        table[table == len(letters)] = LETTERS - 1
-        return cls(table[family.text], family.start, family.lengths, family.alphabet.chance_letters)
+        codes = family.alphabet.plain_codes(family.text, LETTERS - 1)
+        return cls(codes, family.start, family.lengths, family.alphabet.chance_letters)
 
     def between(self, first: Ints, second: Ints) -> Floats:
         common = common_lengths(self.codes, self.start, first, second)

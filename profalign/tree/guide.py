@@ -12,10 +12,11 @@ from profalign.tree.clustering import Floats, link, medoids, tree_from_heights
 from profalign.tree.distances import Distances
 
 LINKAGE = "single"  # as in FAMSA (Deorowicz et al. 2016); it gave better alignments than average linkage
+PARTS_LINKAGE = "ward"  # of a split's medoids: as accurate there, and the wide merges at the top form no long chain
 FULL_MATRIX = 2000  # sequences; with more, the distances would cost as much as the merges
-LARGEST_PART = 1000
+LARGEST_PART = 400  # as accurate as 1,000, with shorter chains of merges
 MOST_PARTS = 32  # of one split
-SAMPLE = 600  # sequences among which a split's medoids are sought
+SAMPLE = 20  # for each medoid of a split: the sequences among which they are sought
 LOPSIDED = 0.9  # the share of a split's sequences that one part may get
 
 
@@ -37,16 +38,12 @@ def guide_tree(distances: Distances, members: Ints, runner: Runner) -> Tree:
     while level:
         parts += level
         large = [part for part in level if len(part.leaves) > LARGEST_PART]
-        if len(large) < runner.threads:
-            for part in large:
-                _split(part, distances, members, runner)
-        else:
-            runner.map(lambda part: _split(part, distances, members, runner.alone()), large, "guide tree")
+        runner.map(lambda part: _split(part, distances, members, runner), large, "guide tree")
         level = [inner for part in large for inner in part.parts]
 
     def cluster(part: _Part) -> tuple[Ints, Floats]:
         leaves = part.leaves if part.centres is None else part.centres
-        return link(distances.square(members[leaves], runner.alone()), LINKAGE)
+        return link(distances.square(members[leaves], runner), LINKAGE if part.centres is None else PARTS_LINKAGE)
 
     children, heights, roots, next_node = [], [], dict[int, int](), len(members)
     for part, (joins, levels) in zip(parts[::-1], runner.map(cluster, parts[::-1], "guide tree")):
@@ -63,8 +60,8 @@ def _sample(count: int, size: int) -> Ints:
 
 
 def _split(part: _Part, distances: Distances, members: Ints, runner: Runner) -> None:
-    sample = part.leaves[_sample(len(part.leaves), SAMPLE)]
     count = min(MOST_PARTS, max(2, 3 * len(part.leaves) // LARGEST_PART))
+    sample = part.leaves[_sample(len(part.leaves), SAMPLE * count)]
     centres = sample[medoids(distances.square(members[sample], runner), count)[0]]
     labels = distances.nearest(members[part.leaves], members[centres], runner)
     if np.bincount(labels).max() > LOPSIDED * len(labels):  # nothing tells them apart; halving ends the recursion

@@ -9,6 +9,7 @@ import pytest
 from profalign.exact.merge import band, diagonals
 from profalign.exact.merge.group import MOVE_A, Letters, summarise
 from profalign.exact.merge.solver import Method, merge
+from profalign.exact.merge.workers import ALONE
 from profalign.exact.words.chain import find_chain
 from profalign.exact.words.matches import unique_matches
 
@@ -98,7 +99,7 @@ def test_searching_the_reachable_diagonals_finds_the_best_of_all_merges(is_poor)
         if is_poor:
             path = np.roll(known.path, 5)
             known = known._replace(path=path, score=case.rescored(path))
-        proved = diagonals.prove(*case.groups, MATRIX, Method(table_cells=20_000), known, lambda: None)
+        proved = diagonals.prove(*case.groups, MATRIX, Method(table_cells=20_000), known, ALONE)
         assert proved.proved and proved.score == pytest.approx(best, abs=1e-7), seed
         assert case.rescored(proved.path) == pytest.approx(best, abs=1e-7)
         assert diagonals.loose_bound(*case.groups, MATRIX) >= best

@@ -4,21 +4,14 @@ import functools
 
 import numpy as np
 import pytest
+from random_groups import random_group
 
 from profalign.exact.merge import bound, group, side
 from profalign.exact.merge.fill import fill
-from profalign.exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH, Letters, summarise
+from profalign.exact.merge.group import MOVE_A, MOVE_B, MOVE_BOTH
 from profalign.exact.merge.lanes import make_lanes
 from profalign.exact.merge.quadratic import prepare
 from profalign.exact.merge.side import NO_SUPPORT
-
-
-def random_group(numbers, rows, width, gap_share):
-    has_letter = numbers.random((rows, width)) >= gap_share
-    start, places = np.append(0, has_letter.sum(axis=1).cumsum()), has_letter.nonzero()[1].astype(np.int32)
-    codes, context = numbers.integers(0, 4, len(places)), numbers.normal(size=(len(places), 2))
-    letters = Letters(start, codes.astype(np.uint8), context.astype(np.float32), numbers.random((len(codes) + rows, 2)))
-    return summarise(letters, numbers.uniform(0.5, 2, rows), places, width, 6)
 
 
 def gap_cost(letters, gaps, where):

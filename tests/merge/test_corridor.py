@@ -1,7 +1,6 @@
 """Merges of wide groups against the full search, which the other tests hold against brute force."""
 
 import random
-from dataclasses import replace
 
 import naive
 import numpy as np
@@ -11,7 +10,7 @@ import profalign
 from profalign.core.family import Family
 from profalign.core.layout import Layout
 from profalign.core.options import Scoring
-from profalign.exact.merge import corridor, solver
+from profalign.exact.merge import bound, corridor, solver
 from profalign.exact.merge.side import NO_SUPPORT, Support
 from profalign.model.posterior.anchors import Sparse
 from profalign.scoring.objective import Objective
@@ -45,17 +44,17 @@ def problem_of(seed, supported):
 
 
 @pytest.mark.parametrize("supported", [False, True])
+@pytest.mark.parametrize("leg_rows", [30, 1000])
 @pytest.mark.parametrize("seed", [1, 2])
-def test_a_corridor_comes_close_to_the_best_merge_and_claims_no_more(seed, supported):
+def test_a_corridor_comes_close_to_the_best_merge_and_claims_no_more(seed, supported, leg_rows, monkeypatch):
+    monkeypatch.setattr(corridor, "LEG_ROWS", leg_rows)
     a, b, matrix, support = problem_of(seed, supported)
     best = solver.merge(a, b, matrix, solver.Method(), support)
-    assert best.proved and corridor.kept_columns(a, b)
-    near = solver.merge(a, b, matrix, replace(WIDE, effort=0), support)
+    assert best.proved and corridor.is_mostly_sparse(a, b)
+    near = solver.merge(a, b, matrix, WIDE, support)
     assert near.score == pytest.approx(solver.score_of(a, b, matrix, support, near.path))
     assert best.score - 0.01 * ROWS**2 <= near.score <= best.score + 1e-6 <= near.bound
     assert not near.proved
-    whole = solver.merge(a, b, matrix, WIDE, support)
-    assert whole.proved and whole.score == pytest.approx(best.score)
 
 
 def test_an_outline_of_every_column_is_the_group():
@@ -79,3 +78,19 @@ def test_corridors_give_the_same_bytes_and_a_true_score_on_any_threads(monkeypat
     one, two = (profalign.align(family, mode="fast", threads=threads) for threads in (1, 2))
     assert taken and one.rows == two.rows and one.report["merges_proved"] < one.report["merges"]
     assert one.report["score"] == pytest.approx(profalign.score(one, mode="fast")["score"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_corridor_reads_no_cell_that_it_has_not_written(seed, monkeypatch):
+    def merged_over(junk):
+        def new_table(*sizes):
+            table = bound.new_table(*sizes)
+            table.values[1:] = junk
+            return table
+
+        monkeypatch.setattr(corridor, "new_table", new_table)
+        return solver.merge(a, b, matrix, WIDE, support)
+
+    a, b, matrix, support = problem_of(seed, False)
+    high, low = merged_over(1e20), merged_over(-1e20)
+    assert np.array_equal(high.path, low.path) and high.shapes == low.shapes

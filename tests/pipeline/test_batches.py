@@ -12,7 +12,7 @@ from profalign.core.layout import Layout
 from profalign.core.tree import Tree
 from profalign.exact.merge.batch import GIVEN
 from profalign.scoring.objective import Objective
-from profalign.stages import pipeline
+from profalign.stages import merger, pipeline
 from profalign.stages.subtrees import cut
 from profalign.tree.leaves import Leaves
 
@@ -25,21 +25,23 @@ def random_tree(draw, leaves):
     return Tree(np.array(children, np.int64).reshape(-1, 2), np.ones(2 * leaves - 1))
 
 
+@pytest.mark.parametrize("threads", [1, 8])
 @pytest.mark.parametrize("table_cells", [8_000_000, 3000])
 @pytest.mark.parametrize(
     "options",
     [{"objective": "context"}, {"objective": "context", "method": "optimistic"}, {"objective": "sp"}],
     ids=str,
 )
-def test_a_batch_equals_single_merges_to_the_bit(options, table_cells, monkeypatch):
+def test_a_batch_equals_single_merges_to_the_bit(options, table_cells, threads, monkeypatch):
     family = naive.random_family(random.Random(2), 200, 50)
     family += [family[3], family[4][5:30], ""]
     monkeypatch.setattr(pipeline, "PIPELINE", replace(pipeline.PIPELINE, table_cells=table_cells))
-    merge_all, taken = Objective.merge_all, []
-    monkeypatch.setattr(Objective, "merge_all", lambda *args: taken.append(merge_all(*args)) or taken[-1])
-    batched = profalign.align(family, mode="fast", threads=1, **options)
-    assert any(taken) and all(taken) == (table_cells > 3000)
-    monkeypatch.setattr(Objective, "merge_all", lambda *_: None)
+    merge_all, taken = merger.merge_all, []
+    monkeypatch.setattr(merger, "merge_all", lambda *args: taken.append(merge_all(*args)) or taken[-1])
+    batched = profalign.align(family, mode="fast", threads=threads, **options)
+    in_batches = sum(len(paths) for _, paths, _ in taken)
+    assert in_batches and (in_batches > 0.8 * batched.report["merges"]) == (table_cells > 3000)
+    monkeypatch.setattr(Objective, "batch", lambda *_: None)
     single = profalign.align(family, mode="fast", threads=1, **options)
     assert batched.rows == single.rows
     assert all(batched.report[key] == single.report[key] for key in ("score", "merges", "merges_proved"))

@@ -45,7 +45,7 @@ def made(monkeypatch):
         return merged
 
     monkeypatch.setattr(Objective, "merge", recorded)
-    monkeypatch.setattr(Objective, "merge_all", lambda *_, **__: None)
+    monkeypatch.setattr(Objective, "batch", lambda *_, **__: None)
     return merges
 
 
