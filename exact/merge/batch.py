@@ -60,7 +60,7 @@ def solve_all(
 ) -> tuple[Shelf, Path, Floats2]:
     """The groups that are left, the paths end to end, and their outcomes.
 
-    Of the wanted steps it leaves out those that lack a group, have over `most_cells`, or are wide enough for a corridor.
+    Of the wanted steps it leaves out those that lack a group, have over `most_cells`, or are for a corridor.
     """
     first_step, nothing = GIVEN + len(batch.widths), _group_at(shelf, 0, 0)
     groups, is_made = [nothing], np.zeros(first_step + len(batch.steps), np.bool_)

@@ -22,7 +22,7 @@ PIPELINE = Method(cap=512, effort=2e8)
 # In a large family the hardest few merges in a thousand would take most of the time, so it gives up on them sooner: a
 # merge's effort is FAMILY_EFFORT over the square of the rows. Chosen on HomFam, to keep 99% of merges proved.
 FAMILY_EFFORT, LEAST_EFFORT, MOST_EFFORT = 2e13, 2e6, 4e9
-# At the least effort, most of HomFam's merges past WIDE_CELLS go unproved. They take a corridor, and any others that are
+# At the least effort, most of HomFam's merges past WIDE_CELLS go unproved. They take a corridor, and others that are
 # given up on a narrower beam; neither changes the mean score.
 WIDE_CELLS, NARROW_BEAM = 150_000, 200
 FEWEST_SUBTREES = 16  # so that threads have enough tasks

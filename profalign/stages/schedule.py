@@ -13,7 +13,7 @@ from profalign.stages.subtrees import Solved, Subtree
 
 
 class Schedule:
-    """Near the top few subtrees are ready. Idle threads then begin the others, which shortens the chain that is left."""
+    """Near the top few subtrees are ready. Idle threads then begin the others, which shortens the last chain."""
 
     def __init__(
         self, subtrees: list[Subtree], merger: Merger, runner: Runner, cluster: Cluster | None, store: MergeStore | None

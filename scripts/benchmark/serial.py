@@ -54,7 +54,7 @@ class Recording:
         self._waits_for = [self.end_stretch(), *stretches]
 
     def replay(self, cores: int) -> float:
-        """Each free core takes the ready stretch with the longest way to the end, as the product's scheduler tries to."""
+        """Each free core takes the ready stretch with the longest way to the end, as `Schedule` tries to."""
         followers, way = defaultdict(list), list(self.seconds)
         for stretch in reversed(range(len(way))):
             for need in self.needs[stretch]:

@@ -1,7 +1,7 @@
 """What the language model would say of the rows that it has not read.
 
-A linear map, fitted to the embedded letters, guesses the head's outputs from a letter and its context vector. Each other
-letter takes that guess, plus what the guess misses for the letters that it aligns with in its nearest embedded rows.
+A linear map, fitted to the embedded letters, guesses the head's outputs from a letter and its context vector. Any
+other letter takes that guess, plus what it misses for the letter's partners in the nearest embedded rows.
 """
 
 from typing import NamedTuple
