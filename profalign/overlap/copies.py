@@ -4,18 +4,20 @@ A copy is not aligned by itself. It follows its source letter for letter, which 
 """
 
 import functools
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Layout, Places, starts_of
+from profalign.core.options import Progress
 from profalign.exact.compile.arrays import Bytes, Indices, Ints, Ints2
 from profalign.exact.compile.jit import entry, inlined
 from profalign.tree.leaves import Leaves
 
 SOURCE, OFFSET, CUT, SKIPPED = 0, 1, 2, 3  # letter i lies at OFFSET + i in the source, plus SKIPPED from CUT on
+SOURCES_AT_ONCE = 20_000  # between two signs of progress
 KEY_SHIFT = np.uint64(5)  # bits for each letter of a word
 MOST_CANDIDATES = 48  # for one word; in a huge family a copy may go unnoticed, and is then aligned like any sequence
 
@@ -33,7 +35,7 @@ class Copies:
         return cls(links, links[:, SOURCE].copy(), family.lengths)
 
     @classmethod
-    def find(cls, family: Family, partial: bool) -> Self:
+    def find(cls, family: Family, partial: bool, progress: Progress = lambda *_: None) -> Self:
         """Without `partial`, only identical sequences are copies."""
         links, first_with = cls.none(family).links, dict[bytes, int]()
         text, start = family.text.tobytes(), family.start.tolist()
@@ -41,7 +43,11 @@ class Copies:
         if partial:
             distinct = np.array(list(first_with.values()))
             longest_first = distinct[np.argsort(-family.lengths[distinct], kind="stable")]
-            _link_partial(family.text, family.start, longest_first, family.alphabet.copy_word, links)
+            ends = _index_ends(family.text, family.start, longest_first, family.alphabet.copy_word)
+            for first in range(0, len(distinct), SOURCES_AT_ONCE):
+                if first:
+                    progress("copies", first, len(distinct))
+                _link_partial(family.text, family.start, longest_first[first : first + SOURCES_AT_ONCE], ends, links)
         leader = links[:, SOURCE].copy()
         while (leader[leader] != leader).any():
             leader = leader[leader]
@@ -83,22 +89,37 @@ def _places_in_leaders(links: Ints2, start: Ints, sources_first: Ints) -> Indice
     return places
 
 
+class Ends(NamedTuple):
+    """Sequences chained by their first word (even nodes) and last word (odd)."""
+
+    head: Indices  # [buckets]
+    link: Indices  # [2 * sequences]
+    word: int
+    bits: int
+
+
 @entry
-def _link_partial(text: Bytes, start: Ints, longest_first: Ints, word: int, links: Ints2) -> None:
-    """Chain sequences by their first word (even nodes) and last word (odd), and look up every word of each source."""
+def _index_ends(text: Bytes, start: Ints, longest_first: Ints, word: int) -> Ends:
     bits = 10
     while 1 << bits < 16 * len(longest_first):
         bits += 1
-    head, link = np.full(1 << bits, -1, np.int32), np.empty(2 * len(links), np.int32)
+    head, link = np.full(1 << bits, -1, np.int32), np.empty(2 * len(start), np.int32)
     for member in longest_first:
         if start[member + 1] - start[member] >= word:
             for side in range(2):
                 bucket = _bucket(_key(text, start[member + 1] - word if side else start[member], word), bits)
                 link[2 * member + side], head[bucket] = head[bucket], 2 * member + side
+    return Ends(head, link, word, bits)
+
+
+@entry
+def _link_partial(text: Bytes, start: Ints, sources: Ints, ends: Ends, links: Ints2) -> None:
+    """Look up every word of each source."""
+    head, link, word, bits = ends
     first_place = np.uint64(1)  # in a word's key; 0 if the word is so long that its first letter has left the key
     for _ in range(word - 1):
         first_place <<= KEY_SHIFT
-    for source in longest_first:
+    for source in sources:
         whole = text[start[source] : start[source + 1]]
         key = _key(whole, 0, word - 1)
         for at in range(len(whole) - word + 1):

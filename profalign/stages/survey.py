@@ -55,7 +55,7 @@ def survey_family(family: Family, scoring: Scoring, runner: Runner | None = None
 
 def _survey(family: Family, scoring: Scoring, kind: str, runner: Runner) -> Survey:
     runner.progress("survey", 0, 1)
-    copies, one_group = Copies.find(family, partial=kind != "sp"), np.zeros(len(family), np.int64)
+    copies, one_group = Copies.find(family, kind != "sp", runner.progress), np.zeros(len(family), np.int64)
     if kind == "sp" or len(copies.leaders) == 1:
         nothing = Fragments(one_group[:0], one_group[:0], np.zeros(0), np.zeros(0))
         return Survey(family, copies, copies.leaders, nothing, None, one_group, Kinship())
