@@ -9,6 +9,7 @@ class Mode(NamedTuple):
     longest_for_posteriors: float  # letters; the memory of posteriors grows with the length to the power 1.5
     most_clades: int  # sequences that are each a clade
     posterior_cells: float
+    relinked_clades: int = 1000  # at the top of a large remote family's tree; 3,000 gain no more on Balifam
     second_pass_rows: int = 0  # with more rows a second pass doubles the time of posteriors and gains nothing
     folds_rna: bool = False
     adds_histories: bool = False  # to the posteriors between clades of nucleotides
@@ -26,7 +27,7 @@ class Mode(NamedTuple):
     swept_letters: float = 0.0  # in all the chains' sweeps
 
 
-FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8)
+FAST = Mode("fast", longest_for_posteriors=-1, most_clades=16, posterior_cells=3e8, relinked_clades=200)
 AUTO = Mode(
     "auto",
     longest_for_posteriors=5000,

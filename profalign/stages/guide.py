@@ -41,7 +41,7 @@ def build_guide(
     tiers = length_tiers(family.lengths[whole]) if is_remote else [np.arange(len(whole))]
 
     def build(members: Ints) -> Tree:
-        return guide_tree(distances, members, runner)
+        return guide_tree(distances, members, runner, rules.mode.relinked_clades if is_remote else 0)
 
     tree = checkpoint.load_tree(len(whole)) if checkpoint else None
     if tree is None:

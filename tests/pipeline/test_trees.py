@@ -60,3 +60,23 @@ def test_clades_are_cut_merged_and_regrafted_whole():
     grafted = clades_of(regrafted(tree, roots, Tree(np.array([[0, 2], [3, 1]]), np.ones(5))))
     assert set(grafted[:-2]) == {clade for clade in clades_of(tree) if any(clade <= whole for whole in below)}
     assert grafted[-2] == below[0] | below[2]
+
+
+def test_outliers_of_a_large_family_join_its_tree_last():
+    draw = random.Random(0)
+    outliers = ["".join(draw.choices("ACDEFGHIKLMNPQRSTVWY", k=60)) for _ in range(5)]
+    distances = Distances.of(Family.of(outliers + naive.random_family(draw, 2500, 60, change=0.15), "protein"))
+
+    def sizes_beside_outliers(relinked):
+        tree = guide.guide_tree(distances, np.arange(2505), Runner(), relinked)
+        assert sorted(tree.children.ravel()) == list(range(2 * 2505 - 2)) and (tree.lengths >= 0).all()
+        sizes = traversals.sizes_below(tree.children)
+        return [min(sizes[node] for node in ancestors(tree, leaf) if sizes[node] > 5) for leaf in range(5)]
+
+    assert min(sizes_beside_outliers(0)) < 500 and min(sizes_beside_outliers(50)) > 2490
+
+
+def ancestors(tree, node):
+    for parent, pair in enumerate(tree.children.tolist(), tree.leaves):
+        if node in pair:
+            yield (node := parent)
