@@ -42,7 +42,10 @@ class Kept(NamedTuple):
 
 @entry
 def is_mostly_sparse(a: Group, b: Group) -> bool:
+    """Never if one group has only full columns: a few rows against a wide group are nearly always proved."""
     kept = kept_columns(a, b)
+    if len(kept.a) == len(a.columns) - 1 or len(kept.b) == len(b.columns) - 1:
+        return False
     return 0 < len(kept.a) * len(kept.b) < LARGEST_OUTLINES * len(a.columns) * len(b.columns)
 
 

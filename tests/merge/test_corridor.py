@@ -57,6 +57,13 @@ def test_a_corridor_comes_close_to_the_best_merge_and_claims_no_more(seed, suppo
     assert not near.proved
 
 
+def test_a_few_rows_against_a_wide_group_are_proved():
+    wide, _, matrix, _ = problem_of(1, False)
+    family = Family.of([LETTERS * 2], "protein")
+    objective = Objective(family, choose_rules(family, Scoring(objective="context")).scheme, np.ones(1))
+    assert solver.merge(wide, objective.summary(Layout.single(0, 40)).group, matrix, WIDE).proved
+
+
 def test_an_outline_of_every_column_is_the_group():
     group, _, _, support = problem_of(0, True)
     everything = np.arange(len(group.columns) - 1)

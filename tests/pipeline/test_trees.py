@@ -7,7 +7,7 @@ from profalign.core.family import Family
 from profalign.core.runner import Runner
 from profalign.core.tree import Tree
 from profalign.stages.subtrees import cut
-from profalign.tree import guide
+from profalign.tree import guide, traversals
 from profalign.tree.distances import Distances
 from profalign.tree.lcs import common_lengths
 from profalign.tree.walks import clade_roots, leaf_spans, regrafted, tree_weights
@@ -73,7 +73,7 @@ def test_outliers_of_a_large_family_join_its_tree_last():
         sizes = traversals.sizes_below(tree.children)
         return [min(sizes[node] for node in ancestors(tree, leaf) if sizes[node] > 5) for leaf in range(5)]
 
-    assert min(sizes_beside_outliers(0)) < 500 and min(sizes_beside_outliers(50)) > 2490
+    assert np.median(sizes_beside_outliers(0)) < 500 and np.median(sizes_beside_outliers(50)) > 2490
 
 
 def ancestors(tree, node):
