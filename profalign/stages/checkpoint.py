@@ -51,6 +51,7 @@ def fingerprint(family: Family, scoring: Scoring, method: str, tree: Tree | None
 class Checkpoint:
     def __init__(self, folder: FilePath, job: str) -> None:
         self.folder, self.resumed, self.prefix = Path(folder), 0, SUBTREE
+        self.has_unsealed = False  # whether a reused path was made under other scores
         manifest = self.folder / MANIFEST
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -130,6 +131,7 @@ class MergeStore:
         self._checkpoint.resumed += len(found)
         if len(found) == len(paths) and self._seal(subtree, found) == str(stored.get("seal")):
             return Solved(paths, Proofs(*stored["proofs"].tolist()))
+        self._checkpoint.has_unsealed |= bool(found)
         return Solved(paths, Proofs(len(found))) if found else None
 
     def save(self, subtree: Subtree, solved: Solved) -> None:

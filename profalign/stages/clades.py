@@ -1,5 +1,7 @@
 """Cut the guide tree into clades, align each, and take posteriors between them. Few sequences are a clade each."""
 
+from dataclasses import replace
+
 from profalign.core.family import Family
 from profalign.core.frozen import frozen
 from profalign.core.layout import Layout
@@ -81,6 +83,14 @@ def compare_clades(family: Family, rules: Rules, guide: Guide, clades: Clades, r
 
         posteriors = with_structure(rules.model, family, clades.layouts, posteriors, runner)
     return Evidence(clades, posteriors, tree_from_heights(*link(posteriors.distances(), "average")))
+
+
+def gather_evidence(family: Family, rules: Rules, guide: Guide, place: Workplace) -> Evidence:
+    """Clades that were stored under other scores stay in the alignment, but must not change the objective."""
+    clades = own = align_clades(family, rules, guide, place)
+    if place.checkpoint and place.checkpoint.has_unsealed:
+        own = align_clades(family, rules, guide, place._replace(checkpoint=None))
+    return replace(compare_clades(family, rules, guide, own, place.runner), clades=clades)
 
 
 def evidence_for_order(family: Family, rules: Rules, guide: Guide, place: Workplace) -> Evidence | None:

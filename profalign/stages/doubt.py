@@ -13,7 +13,7 @@ from profalign.model.posterior.anchors import Sparse
 from profalign.model.posterior.clades import Posteriors
 from profalign.scoring import defaults
 from profalign.scoring.rules import choose_rules
-from profalign.stages.clades import Evidence, align_clades, compare_clades
+from profalign.stages.clades import Evidence, gather_evidence
 from profalign.stages.confidence import confidence_by_clades
 from profalign.stages.draft import Draft
 from profalign.stages.guide import build_guide
@@ -73,6 +73,5 @@ def _evidence_for_confidence(prepared: Prepared, runner: Runner) -> tuple[Model,
     rules = choose_rules(family, prepared.scoring, prepared.survey.kinship, needs_model=True)
     if guide.tree is None:
         guide = build_guide(prepared.survey, rules, runner, needs_tree=True)
-    clades = align_clades(family, rules, guide, Workplace(runner))
     assert rules.model is not None
-    return rules.model, compare_clades(family, rules, guide, clades, runner)
+    return rules.model, gather_evidence(family, rules, guide, Workplace(runner))

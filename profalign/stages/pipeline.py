@@ -21,7 +21,7 @@ from profalign.scoring.rules import Rules, choose_rules
 from profalign.stages import budgets, suitability
 from profalign.stages.budgets import Limits
 from profalign.stages.checkpoint import Checkpoint, fingerprint
-from profalign.stages.clades import Evidence, align_clades, compare_clades, evidence_for_order, make_objective
+from profalign.stages.clades import Evidence, evidence_for_order, gather_evidence, make_objective
 from profalign.stages.cluster import connect
 from profalign.stages.draft import Draft, better_of, polished, refined
 from profalign.stages.guide import Guide, build_guide
@@ -95,9 +95,7 @@ def prepare(
         from profalign.stages.embed import informed_rules
 
         rules = informed_rules(survey, rules, language_model, place)
-    evidence = None
-    if rules.kind == "posterior":
-        evidence = compare_clades(family, rules, guide, align_clades(family, rules, guide, place), place.runner)
+    evidence = gather_evidence(family, rules, guide, place) if rules.kind == "posterior" else None
     objective = _objective(survey, rules, guide, evidence, place.runner)
     objective = objective.ready_for_all() if keeps_letters else objective
     return Prepared(family, scoring, survey, rules, guide, evidence, objective)
@@ -200,7 +198,7 @@ def _in_accurate_mode(prepared: Prepared, runner: Runner) -> Prepared:
     if not (has_more_clades or len(lengths) <= ACCURATE.second_pass_rows):
         return prepared
     rules = replace(prepared.rules, mode=ACCURATE, clades=None)
-    evidence = compare_clades(family, rules, guide, align_clades(family, rules, guide, Workplace(runner)), runner)
+    evidence = gather_evidence(family, rules, guide, Workplace(runner))
     objective = _objective(prepared.survey, rules, guide, evidence, runner)
     return replace(prepared, rules=rules, evidence=evidence, objective=objective)
 

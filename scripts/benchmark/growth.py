@@ -3,6 +3,7 @@
     python scripts/benchmark growth --sizes 100000 1000000
 
 Accuracy is that of a sample of the rows against the truth. A3M leaves inserted letters unaligned: they count as wrong.
+FAMSA writes only that sample, since all its rows would fill the disk.
 """
 
 import tempfile
@@ -45,7 +46,7 @@ def main() -> None:
     parser.add_argument("--famsa", action="store_true")
     args = parser.parse_args()
     commands = {"fast.a3m": f"{PROFALIGN} align {{in}} -o {{out}} --mode fast -t {args.threads}"}
-    commands |= {"famsa.fasta": PEERS["famsa"]} if args.famsa else {}
+    commands |= {"famsa.fasta": f"{PEERS['famsa']} {SAMPLE}"} if args.famsa else {}
     with tempfile.TemporaryDirectory() as scratch:
         source, truth = Path(scratch, "family.fasta"), Path(scratch, "truth.fasta")
         for size in args.sizes:

@@ -1,5 +1,6 @@
-"""FAMSA on one thread, through pyfamsa: run_famsa.py IN OUT."""
+"""FAMSA on one thread, through pyfamsa: run_famsa.py IN OUT [ROWS], which writes only the first ROWS."""
 
+import itertools
 import sys
 
 import pyfamsa
@@ -17,10 +18,9 @@ def main() -> None:
             else:
                 records[-1][1].append(line.strip())
     aligner = pyfamsa.Aligner(threads=1, tree_heuristic="medoid" if len(records) > MEDOID_TREE_ABOVE else None)
+    rows = aligner.align([pyfamsa.Sequence(name, b"".join(parts).translate(AS_UNKNOWN)) for name, parts in records])
     with open(sys.argv[2], "wb") as output:
-        for row in aligner.align(
-            [pyfamsa.Sequence(name, b"".join(parts).translate(AS_UNKNOWN)) for name, parts in records]
-        ):
+        for row in itertools.islice(rows, int(sys.argv[3]) if sys.argv[3:] else None):
             output.write(b">" + row.id + b"\n" + row.sequence + b"\n")
 
 
