@@ -20,6 +20,7 @@ from profalign.model.posterior.profiles import clade_profile
 from profalign.model.posterior.smoothing import blended, smoothed
 
 BLOCK_CELLS = 300_000  # held at once, at 96 bytes each
+INDEXED_ROWS = 500  # at once; an index of every letter of a huge clade would take gigabytes
 
 
 class Posteriors(NamedTuple):
@@ -52,7 +53,10 @@ def clade_posteriors(
         layout, columns = clades[clade], profiles[clade][1]
         anchor = np.full(layout.width, start[-1], np.int32)
         anchor[columns] = first + np.arange(len(columns))
-        anchor_of_letter[ranges(family.start, layout.members)] = anchor[layout.places]
+        for row in range(0, len(layout.members), INDEXED_ROWS):
+            members = layout.members[row : row + INDEXED_ROWS]
+            places = layout.places[layout.start[row] : layout.start[row + len(members)]]
+            anchor_of_letter[ranges(family.start, members)] = anchor[places]
     clade_of_anchor = np.repeat(order, np.diff(start))
     first_pass = Posteriors(all_pairs(model, queries, runner), clade_of_anchor, len(clades), anchor_of_letter)
     if not twice or len(clades) < 3:
