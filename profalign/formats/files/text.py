@@ -139,17 +139,17 @@ def _chunks(stream: Any) -> Iterator[bytes]:
 
 def _within_limits(chunks: Iterator[bytes], label: str, may_be_packed: bool = False) -> Iterator[bytes]:
     size = records = record_bytes = 0
-    is_fasta = False
+    is_fasta, is_at_line_start = False, True
     for chunk in chunks:
         if size == 0 and not (may_be_packed and packing_of(chunk)):
             _require_text(chunk[:HEAD_BYTES], label)
             is_fasta = chunk.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b">")
-            records = int(chunk.startswith(b">"))
         size += len(chunk)
         if is_fasta:
             last_header = chunk.rfind(b">")
             record_bytes = record_bytes + len(chunk) if last_header < 0 else len(chunk) - last_header
-            records += _count_headers(chunk)
+            records += _count_headers(chunk) + (is_at_line_start and chunk.startswith(b">"))
+            is_at_line_start = chunk.endswith(b"\n")
         if size > limits.MAX_BYTES:
             raise InputError(f"{label}: larger than the limit of {limits.MAX_BYTES:,} bytes, unpacked")
         if records > limits.MAX_SEQUENCES:
